@@ -1,0 +1,67 @@
+#include "base/comm.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+#include "base/profile.h"
+
+int comm_rank(MPI_Comm comm) {
+    int rank = 0;
+    MPI_Comm_rank(comm, &rank);
+    return rank;
+}
+
+int comm_size(MPI_Comm comm) {
+    int size = 1;
+    MPI_Comm_size(comm, &size);
+    return size;
+}
+
+static void reduce(MPI_Comm comm, double *values, int count, MPI_Op operation) {
+    if (comm_size(comm) == 1)
+        return;
+    Phase outer = phase_switch(PHASE_COMMUNICATION);
+    MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation, comm);
+    phase_switch(outer);
+}
+
+void comm_sum(MPI_Comm comm, double *values, int count) {
+    reduce(comm, values, count, MPI_SUM);
+}
+
+void comm_max(MPI_Comm comm, double *values, int count) {
+    reduce(comm, values, count, MPI_MAX);
+}
+
+bool comm_any(MPI_Comm comm, bool condition) {
+    double any = condition;
+    comm_max(comm, &any, 1);
+    return any > 0;
+}
+
+void comm_broadcast(MPI_Comm comm, void *data, int64_t bytes) {
+    int64_t most = transfer_limit() * (int64_t)sizeof(double);
+    for (int64_t sent = 0; sent < bytes; sent += most)
+        MPI_Bcast((char *)data + sent, (int)min64(most, bytes - sent), MPI_BYTE, 0, comm);
+}
+
+void comm_wait_idly(MPI_Comm comm) {
+    MPI_Request barrier;
+    MPI_Ibarrier(comm, &barrier);
+    int arrived = 0;
+    for (MPI_Test(&barrier, &arrived, MPI_STATUS_IGNORE); !arrived;
+         MPI_Test(&barrier, &arrived, MPI_STATUS_IGNORE))
+        nanosleep(&(struct timespec){.tv_nsec = 500000}, NULL);
+}
+
+int64_t transfer_limit(void) {
+    const int64_t usual = INT64_C(1) << 26;
+    const char *setting = getenv("DYNBC_TRANSFER_LIMIT");
+    int64_t asked = setting ? strtoll(setting, NULL, 10) : 0;
+    return asked > 0 ? min64(asked, usual) : usual;
+}
+
+Range share_of(int64_t total, int parts, int part) {
+    int64_t least = total / parts, longer = total % parts;
+    return (Range){part * least + min64(part, longer), least + (part < longer)};
+}

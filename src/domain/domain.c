@@ -1,0 +1,36 @@
+#include "domain/domain.h"
+
+#include "base/memory.h"
+#include "domain/mesh/mesh.h"
+#include "domain/spectral/spectral.h"
+
+const DomainOps *domain_ops(DomainKind kind) {
+    return kind == DOMAIN_MESH ? &mesh_ops : &spectral_ops;
+}
+
+Status domain_create(MPI_Comm comm, const Problem *problem, Resolution resolution, Form form,
+                     Domain **domain) {
+    Domain *made = NULL;
+    Status status = ALLOCATE(comm, made, 1);
+    if (status != DYNBC_OK) {
+        release(made);
+        return status;
+    }
+    *made = (Domain){.ops = domain_ops(problem->domain.kind),
+                     .comm = comm,
+                     .problem = problem,
+                     .resolution = resolution,
+                     .form = form};
+    status = made->ops->create(made);
+    if (status == DYNBC_OK)
+        *domain = made;
+    else
+        domain_destroy(made);
+    return status;
+}
+
+void domain_destroy(Domain *domain) {
+    if (domain)
+        domain->ops->destroy(domain);
+    release(domain);
+}

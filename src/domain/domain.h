@@ -1,0 +1,205 @@
+/* A discretised domain, behind one table of operations. Schemes are written against this table.
+ *
+ * A *state* is this rank's share of the unknowns, as plain doubles: `bulk_size` of them, then
+ * `boundary_size`. What they mean is the domain's affair; schemes only copy them and form linear
+ * combinations. A rank may own nothing.
+ *
+ * The *field* is the domain's own array of point values: `field_size` doubles that hold u and
+ * whatever else a snapshot needs. Any operation that evaluates a source may overwrite it.
+ *
+ * Every operation is collective, and returns the same status on all ranks, unless it says "local".
+ * None fails because a value is not finite; the solver looks for that. */
+#ifndef DYNBC_DOMAIN_DOMAIN_H
+#define DYNBC_DOMAIN_DOMAIN_H
+
+#include <complex.h>
+
+#include "base/stream.h"
+#include "problem/problem.h"
+
+typedef struct Domain Domain;
+
+/* Each family of schemes has its form of the unknowns, and its group of operations below. */
+typedef enum {
+    FORM_SPLIT,    /* y = u - D0 v in the bulk, v on the boundary */
+    FORM_EXACT,    /* for the semigroup of a linear one-way problem */
+    FORM_IMPLICIT, /* M U' = F(t, U), where rows of M vanish for constraints */
+} Form;
+
+/* What is known of a domain before it is built. */
+typedef struct {
+    double points;
+    double state_bytes;   /* of one state, on the busiest rank */
+    double field_bytes;   /* of one field, likewise */
+    double working_bytes; /* of all that the domain itself holds, its field included, likewise */
+    char advice[256];     /* why this grid suits these ranks badly, and what would do; or "" */
+} Survey;
+
+/* One term of a splitting's V(τ) = -Σ weight T0(bulk_time τ) D0 C, where the boundary's change C is
+ * τ B S(boundary_time τ) or, if `exact_change`, S(τ) - I. */
+typedef struct {
+    double weight, bulk_time, boundary_time;
+    bool exact_change;
+} SplitTerm;
+
+typedef struct {
+    int count;
+    SplitTerm terms[2]; /* by falling bulk_time */
+} Splitting;
+
+/* Quantities that are linear in the state. With the rate that `residual` reports for the sources,
+ *
+ *     bulk + boundary - absorbed - ∫ (supply + the sources' supply) dt   stays constant.        */
+typedef struct {
+    double ends[2];  /* v on the interval; 0 elsewhere */
+    double bulk;     /* ∫ u */
+    double boundary; /* ∫ v/γ, over the parts where γ > 0 and v is not prescribed */
+    /* The other parts are reservoirs without end. What has flowed in from them is the change in
+     * `absorbed` plus their share of the integral of `supply`. */
+    double absorbed;
+    double supply; /* the rate from those parts, and from B */
+} Observation;
+
+/* Some of this rank's grid points: u at them is field[offset .. offset + count). */
+enum { BLOCK_POINTS = 1024 };
+typedef struct {
+    Arguments where; /* x, y and z; the rest is 0 */
+    int64_t offset, count;
+    bool is_copy; /* another rank owns these points, and counts them in sums */
+} PointBlock;
+
+typedef void (*BlockVisitor)(const PointBlock *block, void *context);
+
+/* An array of a result file, in an order that is the same on any number of ranks. */
+typedef struct {
+    const char *name; /* geometry only */
+    int rank;
+    int64_t extent[3];
+    bool is_integer; /* int64_t, not double */
+} ArrayShape;
+
+enum { MOST_GEOMETRY_ARRAYS = 4 };
+
+typedef struct {
+    /* Also validates whatever the problem file alone could not show. `ranks` need not be the size
+     * of the problem's communicator, over which the call is collective. */
+    Status (*survey)(const Problem *problem, Resolution resolution, Form form, int ranks,
+                     Survey *survey);
+
+    /* `domain` is zeroed but for its first five members. `destroy` follows even a failure. */
+    Status (*create)(Domain *domain);
+    void (*destroy)(Domain *domain);
+
+    /* ---- Points and files ---- */
+
+    /* Local. Visits all points in blocks of at most BLOCK_POINTS, always in the same order. */
+    void (*visit)(const Domain *domain, BlockVisitor visitor, void *context);
+
+    /* Sets the state at t = 0 and `has_jump`. For FORM_IMPLICIT the state meets the constraints and
+     * has the content of the data, and `observed` describes the data as given. Refuses initial data
+     * that are not finite. */
+    Status (*start)(Domain *domain, double *state, Observation *observed);
+
+    /* Set the field: to the initial data as given, with u = v under perfect contact; to a state. */
+    Status (*show_initial)(Domain *domain);
+    Status (*show)(Domain *domain, const double *state);
+
+    Status (*write_geometry)(Domain *domain, int which, const Stream *to);
+    Status (*write_u)(Domain *domain, const Stream *to);  /* from the field */
+    Status (*write_v)(Domain *domain, const Stream *to);  /* from the field */
+    Status (*read_u)(Domain *domain, const Stream *from); /* into the field */
+
+    /* `state_count` doubles in a fixed order, restored exactly, on any number of ranks. */
+    Status (*write_state)(Domain *domain, const double *state, const Stream *to);
+    Status (*read_state)(Domain *domain, double *state, const Stream *from);
+
+    /* Local. Where the points of a coarser grid lie in this one's u: in the same order, one `run`
+     * of points in `every`, from the first point until the coarser grid is complete. */
+    void (*nesting)(const Domain *domain, Resolution coarser, int64_t *run, int64_t *every);
+
+    /* ---- FORM_SPLIT: y is the bulk part of a state, v and w are boundary parts ---- */
+
+    /* y <- T0(time) y + time φ1(time A0) f, and likewise for v with B. f and g may be NULL.
+     * Where v is prescribed, B's rows are zero. */
+    Status (*bulk_flow)(Domain *domain, double time, double *y, const double *f);
+    Status (*boundary_flow)(Domain *domain, double time, double *v, const double *g);
+
+    /* w <- B v */
+    Status (*boundary_rate)(Domain *domain, const double *v, double *w);
+
+    /* y <- y + D0 w */
+    Status (*lift)(Domain *domain, const double *w, double *y);
+
+    /* Both sources, laid out as a state: f as `bulk_flow` takes it, then g (0 where prescribed). */
+    Status (*sources)(Domain *domain, double time, const double *state, double *sources);
+
+    /* Overwrites the prescribed entries of v. */
+    Status (*prescribe)(Domain *domain, double time, double *v);
+
+    /* Optional. `count` steps without sources, at a cost that grows with log(count) alone. */
+    Status (*leap)(Domain *domain, const Splitting *splitting, double tau, int64_t count,
+                   double *state);
+
+    /* ---- FORM_EXACT ---- */
+
+    Status (*evolve)(Domain *domain, double time, double *state);
+
+    /* ---- FORM_SPLIT and FORM_EXACT ---- */
+
+    /* Optional and local, for the interval: v after `time` more without sources. */
+    void (*forecast)(const Domain *domain, const double *state, double time, double ends[2]);
+
+    /* ---- FORM_IMPLICIT ---- */
+
+    /* out <- M state. The arrays differ. */
+    Status (*mass)(Domain *domain, const double *state, double *out);
+
+    /* out <- F(time, state), sources included; `supply` is the rate at which they add content. */
+    Status (*residual)(Domain *domain, double time, const double *state, double *out,
+                       double *supply);
+
+    /* Solves (shift M - J) x = real + i imaginary in place, to rounding or nearly. J is the linear
+     * part of F, plus what `linearise` found. For a real shift, `imaginary` is NULL. Calls
+     * alternate between one real and one complex shift, which change only with the step. */
+    Status (*solve)(Domain *domain, double complex shift, double *real, double *imaginary);
+
+    /* Takes the slopes of the sources at this state into J, as well as `solve` can use them. */
+    Status (*linearise)(Domain *domain, double time, const double *state);
+
+    /* Like the root mean square of u and of v. Not finite if any entry is not. */
+    double (*norm)(Domain *domain, const double *state);
+
+    Status (*observe)(Domain *domain, const double *state, Observation *observed);
+} DomainOps;
+
+struct Domain {
+    const DomainOps *ops;
+    MPI_Comm comm;
+    const Problem *problem;
+    Resolution resolution;
+    Form form;
+
+    /* Set by `create`. */
+    int64_t bulk_size, boundary_size, field_size; /* on this rank */
+    int64_t state_count;                          /* on all */
+    double *field;
+    double spacing; /* across the boundary */
+    ArrayShape u_shape, v_shape, geometry[MOST_GEOMETRY_ARRAYS];
+    int geometry_count;
+    void *own; /* the rest, which only its kind knows */
+
+    bool has_jump; /* u and v start apart where they are in contact, so that a layer forms */
+};
+
+const DomainOps *domain_ops(DomainKind kind);
+
+/* Collective over `comm`, which outlives the domain. */
+Status domain_create(MPI_Comm comm, const Problem *problem, Resolution resolution, Form form,
+                     Domain **domain);
+void domain_destroy(Domain *domain);
+
+static inline int64_t state_size(const Domain *domain) {
+    return domain->bulk_size + domain->boundary_size;
+}
+
+#endif

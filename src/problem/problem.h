@@ -1,0 +1,100 @@
+/* A problem, validated and with every default filled in. The same on all ranks, and constant.
+ *
+ *     bulk       u_t = c Δu + f(t, x, u)
+ *     boundary   v_t = κ Δ_Γ v + B v + g(t, x, v) + γ q,     q = -c ∂u/∂n
+ *     link       u = v  (h = inf)     or     q = h (u - v)                                      */
+#ifndef DYNBC_PROBLEM_PROBLEM_H
+#define DYNBC_PROBLEM_PROBLEM_H
+
+#include "base/status.h"
+#include "formula/formula.h"
+
+typedef struct dynbc_problem Problem;
+
+typedef enum { DOMAIN_INTERVAL, DOMAIN_SLAB, DOMAIN_MESH } DomainKind;
+
+/* What a study refines in space: nx, or on a mesh the number of refinements. */
+typedef int64_t Resolution;
+
+/* A part of the boundary. */
+typedef struct {
+    char *name;       /* "left", "right" or a Gmsh group as written; NULL for the defaults */
+    Formula *initial; /* NULL: the trace of bulk.initial */
+    Formula *source;  /* g; NULL if it is absent or 0 */
+    Formula *value;   /* prescribes v; NULL if v evolves. With it, initial and source are NULL */
+    double diffusivity, flux, transfer, rate; /* κ, γ, h, and B on a mesh */
+} Wall;
+
+typedef struct {
+    char *label;  /* as in study.schemes, in lower case and without spaces: "weighted:0.3" */
+    char *name;   /* "weighted". The table of schemes judges it, not this module */
+    double theta; /* after the colon, else time.theta */
+    bool has_parameter;
+} SchemeChoice;
+
+typedef struct {
+    int64_t *values; /* ascending, without repeats */
+    int count;
+} CountList;
+
+typedef enum { REFERENCE_AUTO, REFERENCE_EXACT, REFERENCE_SEMIGROUP, REFERENCE_FINE } Reference;
+
+struct dynbc_problem {
+    MPI_Comm comm;
+    struct {
+        DomainKind kind;
+        Resolution resolution; /* nx (if only study.nx is given, its largest), or refine */
+        double length, period_y, period_z;
+        int64_t ny, nz; /* 0 where there is no such direction */
+        char *mesh;     /* a path to open from the working directory */
+        int degree;
+    } domain;
+    struct {
+        double diffusivity;
+        Formula *initial;
+        Formula *source; /* NULL if it is absent or 0 */
+        Formula *exact;  /* NULL if it is absent */
+    } bulk;
+    struct {
+        double matrix[2][2];
+        Wall defaults; /* on a mesh, for the facets of no named section */
+        Wall *walls;   /* left and right; on a mesh, the named sections. Defaults are merged in */
+        int wall_count;
+    } boundary;
+    struct {
+        double end;
+        int64_t steps;       /* from time.steps or time.tau; else 0 */
+        double tolerance;    /* 0 if it is absent */
+        SchemeChoice scheme; /* "auto" by default */
+    } time;
+    struct {
+        SchemeChoice *schemes;
+        int scheme_count;
+        CountList steps, resolutions; /* empty if absent; resolutions is study.nx or .refine */
+        Reference reference;
+        int64_t fit_from, fit_to; /* fit_to is 0 if study.fit is absent */
+    } study;
+    struct {
+        int64_t snapshots;
+        bool initial;
+        double checkpoint; /* seconds; infinite by default */
+    } output;
+    struct Settings *settings; /* the keys as given, and where */
+};
+
+/* Refuses a setting for a reason that a later stage found. The message starts with where `key`
+ * ("time.scheme", or a section such as "boundary.rim") was set: file and line, or the override. */
+#define REFUSE_KEY(problem, key, ...)                                                              \
+    (set_message(__VA_ARGS__), problem_locate_message(problem, key), DYNBC_BAD_INPUT)
+void problem_locate_message(const Problem *problem, const char *key);
+
+/* Everything that decides the result, as lines of "section.key=value" in a canonical spelling and
+ * order, with defaults. A mesh stands there by the checksum of its content, not by its path. */
+const char *problem_identity(const Problem *problem);
+
+/* Compares an identity from a file with this problem's, leaving out the keys that start with any of
+ * `ignored` (which ends with NULL). If they differ, the message names the first such key and both
+ * of its values. */
+bool problem_matches(const Problem *problem, const char *identity, const char *const *ignored);
+
+#endif
