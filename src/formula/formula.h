@@ -24,4 +24,40 @@ void formula_evaluate(const Formula *formula, const Arguments *arguments, int64_
 /* False for a NULL formula. A C callback uses every variable that its key allows. */
 bool formula_uses(const Formula *formula, Variable variable);
 
+/* Whether the formula is one number, and then which. */
+bool formula_is_number(const Formula *formula, double *number);
+
+/* One spelling for all that differ in blanks, letter case and notation. NULL for a C callback. */
+const char *formula_text(const Formula *formula);
+
+/* ---- Making formulas ----------------------------------------------------------------------- */
+
+enum { FORMULA_MOST_TOKENS = 50000, FORMULA_MOST_NESTING = 100 };
+
+typedef struct {
+    const char *name; /* in lower case */
+    double value;
+    bool is_pending; /* its definition is yet to come */
+    bool is_used;    /* set by formula_parse */
+} Constant;
+
+/* The names that a formula can see. All zeros: every variable, and no constants. */
+typedef struct {
+    const char *absent[VAR_COUNT]; /* NULL, or why the variable is not available */
+    bool is_initial;               /* t stands for 0 */
+    Constant *constants;
+    int constant_count;
+} Scope;
+
+/* `text` is UTF-8. A refusal starts with the column, and ends with the formula and a caret. */
+Status formula_parse(const char *text, const Scope *scope, Formula **formula);
+
+Status formula_wrap(const dynbc_callback *callback, const Scope *scope, Formula **formula);
+
+/* NULL is allowed. */
+void formula_destroy(Formula *formula);
+
+/* Refuses a name that a constant cannot have. `name` is in lower case. */
+Status formula_check_constant_name(const char *name);
+
 #endif

@@ -58,17 +58,19 @@ struct dynbc_problem {
     struct {
         double matrix[2][2];
         Wall defaults; /* on a mesh, for the facets of no named section */
-        Wall *walls;   /* left and right; on a mesh, the named sections. Defaults are merged in */
+        Wall *walls;   /* left and right; on a mesh, the sections by name. Defaults are merged in */
         int wall_count;
     } boundary;
     struct {
         double end;
-        int64_t steps;       /* from time.steps or time.tau; else 0 */
-        double tolerance;    /* 0 if it is absent */
+        int64_t steps;    /* from time.steps or time.tau; else 0 */
+        double tau;       /* end/steps; 0 without steps */
+        double tolerance; /* 0 if it is absent */
+        double theta;
         SchemeChoice scheme; /* "auto" by default */
     } time;
     struct {
-        SchemeChoice *schemes;
+        SchemeChoice *schemes; /* time.scheme alone by default */
         int scheme_count;
         CountList steps, resolutions; /* empty if absent; resolutions is study.nx or .refine */
         Reference reference;

@@ -1,0 +1,95 @@
+#include "formula/names.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "formula/lexer.h"
+#include "formula/operations.h"
+
+static const char *const VARIABLES[VAR_COUNT] = {"t", "x", "y", "z", "u", "v", "left", "right"};
+
+static const Constant BUILT_IN[] = {{.name = "pi", .value = M_PI},
+                                    {.name = "e", .value = M_E},
+                                    {.name = "inf", .value = INFINITY},
+                                    {.name = "infinity", .value = INFINITY}};
+enum { BUILT_IN_COUNT = sizeof BUILT_IN / sizeof *BUILT_IN };
+
+Variable variable_named(const char *name) {
+    Variable variable = 0;
+    while (variable < VAR_COUNT && strcmp(VARIABLES[variable], name) != 0)
+        variable++;
+    return variable;
+}
+
+/* -1 if there is none. */
+static int index_of(const Constant *constants, int count, const char *name) {
+    for (int i = 0; i < count; i++)
+        if (strcmp(constants[i].name, name) == 0)
+            return i;
+    return -1;
+}
+
+static void offer_functions(Nearest *nearest) {
+    for (const Operation *operation = OPERATIONS; operation->name; operation++)
+        if (name_length(operation->name) > 0)
+            nearest_offer(nearest, operation->name);
+}
+
+static Status refuse_unknown_name(const Scope *scope, const char *name) {
+    if (operation_named(name))
+        return REFUSE("%s is a function; write %s(...)", name, name);
+    Nearest nearest = {.word = name};
+    for (int i = 0; i < scope->constant_count; i++)
+        nearest_offer(&nearest, scope->constants[i].name);
+    for (Variable variable = 0; variable < VAR_COUNT; variable++)
+        if (!scope->absent[variable])
+            nearest_offer(&nearest, VARIABLES[variable]);
+    for (int i = 0; i < BUILT_IN_COUNT; i++)
+        nearest_offer(&nearest, BUILT_IN[i].name);
+    offer_functions(&nearest);
+    return REFUSE(
+        "unknown name '%s' (the nearest is '%s'); correct it, or define it in [constants]", name,
+        nearest.best);
+}
+
+Status constant_value(const Scope *scope, const char *name, double *value) {
+    int own = index_of(scope->constants, scope->constant_count, name);
+    if (own >= 0) {
+        if (scope->constants[own].is_pending)
+            return REFUSE("'%s' is not defined yet; a constant can use only those above it", name);
+        scope->constants[own].is_used = true;
+        *value = scope->constants[own].value;
+        return DYNBC_OK;
+    }
+    int built_in = index_of(BUILT_IN, BUILT_IN_COUNT, name);
+    if (built_in < 0)
+        return refuse_unknown_name(scope, name);
+    *value = BUILT_IN[built_in].value;
+    return DYNBC_OK;
+}
+
+void explain_unknown_function(const Scope *scope, const char *name) {
+    Nearest nearest = {.word = name};
+    offer_functions(&nearest);
+    if (variable_named(name) != VAR_COUNT || index_of(BUILT_IN, BUILT_IN_COUNT, name) >= 0 ||
+        index_of(scope->constants, scope->constant_count, name) >= 0)
+        set_message("'%s' is not a function; for a product, write %s*(...)", name, name);
+    else
+        set_message("unknown function '%s'; the nearest is '%s'", name, nearest.best);
+}
+
+Status formula_check_constant_name(const char *name) {
+    size_t length = name_length(name);
+    if (length == 0 || length > LONGEST_NAME || name[length])
+        return REFUSE("'%.80s' cannot name a constant; use up to %d of a-z, 0-9 and _, starting "
+                      "with a letter",
+                      name, LONGEST_NAME);
+    if (variable_named(name) != VAR_COUNT)
+        return REFUSE("'%s' is a variable, in any letter case; rename the constant", name);
+    if (operation_named(name))
+        return REFUSE("'%s' is a function; rename the constant", name);
+    if (index_of(BUILT_IN, BUILT_IN_COUNT, name) >= 0 && strcmp(name, "e") != 0)
+        return REFUSE("'%s' is built in; remove the constant, or rename it", name);
+    return DYNBC_OK;
+}

@@ -1,0 +1,16 @@
+/* What the names in a formula stand for, apart from functions. */
+#ifndef DYNBC_FORMULA_NAMES_H
+#define DYNBC_FORMULA_NAMES_H
+
+#include "formula/formula.h"
+
+/* VAR_COUNT if there is none. */
+Variable variable_named(const char *name);
+
+/* Looks up a constant of the scope, which is then marked as used, or a built-in one. */
+Status constant_value(const Scope *scope, const char *name, double *value);
+
+/* Sets the message for a name that is followed by parentheses, but is no function. */
+void explain_unknown_function(const Scope *scope, const char *name);
+
+#endif

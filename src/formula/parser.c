@@ -1,0 +1,254 @@
+/* Recursive descent over
+ *
+ *     comparison = sum [("<" | "<=" | ">" | ">=" | "==" | "!=") sum]
+ *     sum        = product {("+" | "-") product}
+ *     product    = signed {("*" | "/") signed}
+ *     signed     = ("+" | "-") signed | atom ["^" signed]
+ *     atom       = number | name | name "(" comparison {"," comparison} ")" | "(" comparison ")" */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "formula/lexer.h"
+#include "formula/names.h"
+#include "formula/program.h"
+
+typedef struct {
+    const char *text;
+    const Scope *scope;
+    Token token, previous;
+    int token_count, nesting;
+    char first_letter[VAR_COUNT]; /* of each variable, as it was first typed */
+    Formula *formula;
+    Text canonical;
+} Parser;
+
+static Status parse_comparison(Parser *parser);
+static Status parse_signed(Parser *parser);
+
+static bool is_symbol(const Token *token, const char *symbol) {
+    return token->kind == TOKEN_SYMBOL && strcmp(token->spelling, symbol) == 0;
+}
+
+static bool is_comparison(const Token *token) {
+    return token->kind == TOKEN_SYMBOL && strchr("<>=!", token->spelling[0]);
+}
+
+/* Passes the current token, and adds it to the canonical text between these blanks. */
+static Status advance_padded(Parser *parser, const char *before, const char *after) {
+    if (++parser->token_count > FORMULA_MOST_TOKENS)
+        return REFUSE_AT(parser->text, parser->token.start,
+                         "the formula has more than %d numbers, names and symbols; shorten it",
+                         FORMULA_MOST_TOKENS);
+    text_append(&parser->canonical, "%s%s%s", before, parser->token.spelling, after);
+    parser->previous = parser->token;
+    return token_read(parser->text, parser->previous.end, &parser->token);
+}
+
+static Status advance(Parser *parser) {
+    return advance_padded(parser, "", "");
+}
+
+static bool is_at_comma_between_digits(const Parser *parser) {
+    const Token *token = &parser->token;
+    return is_symbol(token, ",") && parser->previous.kind == TOKEN_NUMBER &&
+           parser->previous.end == token->start && is_digit(*token->end);
+}
+
+/* A complete expression is followed by a token that can neither continue nor end it. */
+static Status refuse_leftover(const Parser *parser) {
+    const char *text = parser->text, *place = parser->token.start;
+    const Token *token = &parser->token, *previous = &parser->previous;
+    if (is_at_comma_between_digits(parser))
+        return REFUSE_AT(text, place,
+                         "a decimal comma or a thousands separator; write 0.5 and 1000, not 0,5 "
+                         "and 1,000");
+    if (is_symbol(token, ","))
+        return REFUSE_AT(text, place, "a comma outside a function's arguments; give one value");
+    if (is_symbol(token, ")"))
+        return REFUSE_AT(text, place, "this ')' closes nothing; remove it, or add its '('");
+    if (token->kind == TOKEN_NUMBER && previous->kind == TOKEN_NUMBER)
+        return REFUSE_AT(text, place,
+                         "two numbers in a row; put an operator between them, or write one "
+                         "number without separators");
+    return REFUSE_AT(text, place, "an operator is missing; for a product, write %s*%s",
+                     previous->spelling, token->spelling);
+}
+
+static Status close_parenthesis(Parser *parser, const char *opening) {
+    if (parser->token.kind == TOKEN_END)
+        return REFUSE_AT(parser->text, opening, "this '(' is never closed; add a ')'");
+    return is_symbol(&parser->token, ")") ? advance(parser) : refuse_leftover(parser);
+}
+
+static Status check_bessel_order(const Parser *parser, const Token *name) {
+    const Node *order = &parser->formula->nodes[parser->formula->count - 1];
+    if (order->variables || is_bessel_order(order->number))
+        return DYNBC_OK;
+    return REFUSE_AT(parser->text, name->start,
+                     "the order of %s is %s; give a whole number from -%d to %d, then the argument",
+                     name->spelling, format_number(order->number).text, MOST_BESSEL_ORDER,
+                     MOST_BESSEL_ORDER);
+}
+
+static Status refuse_arity(const Parser *parser, const Token *name, int arity, bool has_comma) {
+    return REFUSE_AT(parser->text, name->start, "%s takes %d argument%s; %s", name->spelling, arity,
+                     arity == 1 ? "" : "s",
+                     has_comma ? "if one has a decimal comma, write 0.5, not 0,5"
+                               : "give exactly that many");
+}
+
+static Status parse_call(Parser *parser, const Token *name) {
+    const Operation *function = operation_named(name->spelling);
+    if (!function) {
+        explain_unknown_function(parser->scope, name->spelling);
+        return REFUSE_AT(parser->text, name->start, "%s", dynbc_message());
+    }
+    const char *opening = parser->token.start;
+    TRY(advance(parser));
+    TRY(parse_comparison(parser));
+    if (strncmp(function->name, "bessel", strlen("bessel")) == 0)
+        TRY(check_bessel_order(parser, name));
+
+    int count = 1;
+    for (bool has_comma = false; is_symbol(&parser->token, ","); count++) {
+        has_comma = has_comma || is_at_comma_between_digits(parser);
+        if (count == function->arity)
+            return refuse_arity(parser, name, function->arity, has_comma);
+        TRY(advance_padded(parser, "", " "));
+        TRY(parse_comparison(parser));
+    }
+    TRY(close_parenthesis(parser, opening));
+    if (count < function->arity)
+        return refuse_arity(parser, name, function->arity, false);
+    return program_apply(parser->formula, function);
+}
+
+static Status push_variable(Parser *parser, const Token *name, Variable variable) {
+    const char *absence = parser->scope->absent[variable];
+    if (absence)
+        return REFUSE_AT(parser->text, name->start, "'%s' is not available here; %s",
+                         name->spelling, absence);
+    /* Whoever writes t/T does not mean 1. */
+    char *first_letter = &parser->first_letter[variable];
+    if (*first_letter && *first_letter != *name->start)
+        return REFUSE_AT(parser->text, name->start,
+                         "'%s' appears in both letter cases, which mean the same variable; spell "
+                         "it one way, or define a constant of another name",
+                         name->spelling);
+    *first_letter = *name->start;
+    if (variable == VAR_T && parser->scope->is_initial)
+        return program_push_number(parser->formula, 0);
+    return program_push_variable(parser->formula, variable);
+}
+
+static Status parse_name(Parser *parser) {
+    const Token name = parser->token;
+    TRY(advance(parser));
+    if (is_symbol(&parser->token, "("))
+        return parse_call(parser, &name);
+    Variable variable = variable_named(name.spelling);
+    if (variable != VAR_COUNT)
+        return push_variable(parser, &name, variable);
+    double value = 0;
+    if (constant_value(parser->scope, name.spelling, &value) != DYNBC_OK)
+        return REFUSE_AT(parser->text, name.start, "%s", dynbc_message());
+    return program_push_number(parser->formula, value);
+}
+
+static Status parse_atom(Parser *parser) {
+    const char *start = parser->token.start;
+    if (parser->token.kind == TOKEN_NAME)
+        return parse_name(parser);
+    if (parser->token.kind == TOKEN_NUMBER) {
+        TRY(program_push_number(parser->formula, parser->token.number));
+        return advance(parser);
+    }
+    if (!is_symbol(&parser->token, "("))
+        return REFUSE_AT(parser->text, start, "a value is missing; add a number, a name or a '('");
+    TRY(advance(parser));
+    TRY(parse_comparison(parser));
+    return close_parenthesis(parser, start);
+}
+
+static Status parse_power(Parser *parser) {
+    TRY(parse_atom(parser));
+    if (!is_symbol(&parser->token, "^"))
+        return DYNBC_OK;
+    TRY(advance(parser));
+    TRY(parse_signed(parser));
+    return program_apply(parser->formula, operation_named("pow"));
+}
+
+/* Every recursion passes through here. */
+static Status parse_signed(Parser *parser) {
+    if (parser->nesting++ > FORMULA_MOST_NESTING)
+        return REFUSE_AT(parser->text, parser->token.start,
+                         "the formula is nested more than %d deep; flatten it",
+                         FORMULA_MOST_NESTING);
+    bool is_negated = is_symbol(&parser->token, "-");
+    if (is_negated || is_symbol(&parser->token, "+")) {
+        TRY(advance(parser));
+        TRY(parse_signed(parser));
+    } else {
+        TRY(parse_power(parser));
+    }
+    parser->nesting--;
+    return is_negated ? program_apply(parser->formula, operation_named("0-")) : DYNBC_OK;
+}
+
+/* Applies the operator at hand to what came before it and what `parse_operand` reads after it. */
+static Status parse_operator(Parser *parser, const char *padding,
+                             Status (*parse_operand)(Parser *)) {
+    const Operation *operation = operation_named(parser->token.spelling);
+    TRY(advance_padded(parser, padding, padding));
+    TRY(parse_operand(parser));
+    return program_apply(parser->formula, operation);
+}
+
+static Status parse_product(Parser *parser) {
+    TRY(parse_signed(parser));
+    while (is_symbol(&parser->token, "*") || is_symbol(&parser->token, "/"))
+        TRY(parse_operator(parser, "", parse_signed));
+    return DYNBC_OK;
+}
+
+static Status parse_sum(Parser *parser) {
+    TRY(parse_product(parser));
+    while (is_symbol(&parser->token, "+") || is_symbol(&parser->token, "-"))
+        TRY(parse_operator(parser, " ", parse_product));
+    return DYNBC_OK;
+}
+
+static Status parse_comparison(Parser *parser) {
+    TRY(parse_sum(parser));
+    if (is_comparison(&parser->token))
+        TRY(parse_operator(parser, " ", parse_sum));
+    if (is_comparison(&parser->token))
+        return REFUSE_AT(parser->text, parser->token.start,
+                         "comparisons do not chain; write (a < x)*(x < b)");
+    return DYNBC_OK;
+}
+
+static Status parse_whole(Parser *parser) {
+    TRY(token_read(parser->text, parser->text, &parser->token));
+    TRY(parse_comparison(parser));
+    if (parser->token.kind != TOKEN_END)
+        return refuse_leftover(parser);
+    return text_status(&parser->canonical);
+}
+
+Status formula_parse(const char *text, const Scope *scope, Formula **formula) {
+    *formula = NULL;
+    Formula *parsed = calloc(1, sizeof *parsed);
+    if (!parsed)
+        return FAIL("out of memory; ask for more");
+    Parser parser = {.text = text, .scope = scope, .formula = parsed};
+    Status status = parse_whole(&parser);
+    parsed->text = parser.canonical.data;
+    if (status == DYNBC_OK)
+        *formula = parsed;
+    else
+        formula_destroy(parsed);
+    return status;
+}

@@ -1,0 +1,74 @@
+/* The table of keys. It drives reading, defaults, validation, the resolved text and the identity.
+ */
+#ifndef DYNBC_PROBLEM_KEYS_H
+#define DYNBC_PROBLEM_KEYS_H
+
+#include "problem/problem.h"
+#include "problem/settings.h"
+
+/* Counts stay below 2^53, where a formula's value could be a rounded one. */
+#define MOST_COUNT 9007199254740991.0
+
+/* With the type of the member that holds the value. */
+typedef enum {
+    TYPE_NUMBER,  /* double */
+    TYPE_COUNT,   /* int64_t */
+    TYPE_INT,     /* int */
+    TYPE_WORD,    /* an enumeration */
+    TYPE_SWITCH,  /* bool */
+    TYPE_PATH,    /* char * */
+    TYPE_FORMULA, /* Formula * */
+    TYPE_SCHEME,  /* SchemeChoice */
+    TYPE_SCHEMES, /* study.schemes and study.scheme_count */
+    TYPE_LIST,    /* CountList */
+    TYPE_RANGE,   /* study.fit_from and study.fit_to */
+} KeyType;
+
+enum {
+    ON_INTERVAL = 1 << DOMAIN_INTERVAL,
+    ON_SLAB = 1 << DOMAIN_SLAB,
+    ON_MESH = 1 << DOMAIN_MESH,
+    ON_GRIDS = ON_INTERVAL | ON_SLAB,
+    ON_ALL = ON_GRIDS | ON_MESH,
+};
+
+enum {
+    REQUIRED = 1 << 0,
+    OF_WALL = 1 << 1,     /* a member of Wall, which each [boundary.GROUP] may set too */
+    DERIVED = 1 << 2,     /* another way to give a key, which stands for it in descriptions */
+    ABOVE_LEAST = 1 << 3, /* `least` itself is refused */
+    MAY_BE_INF = 1 << 4,
+    DOUBLES = 1 << 5,  /* a range in the list doubles, rather than counting by one */
+    AT_START = 1 << 6, /* t is 0 */
+    SEES_U = 1 << 7,
+    SEES_V = 1 << 8,
+    EVOLVES = 1 << 9, /* has no place beside a prescribed value */
+};
+
+typedef struct {
+    const char *section, *name;
+    KeyType type;
+    size_t offset; /* in a Problem, or in a Wall */
+    unsigned domains, flags;
+    const char *fallback; /* the default; without one, an absent key leaves zeros */
+    double least, most;
+    const char *const *words; /* in the order of the enumeration; ends with NULL */
+} Key;
+
+/* In the order in which they are read and written. Ends with a NULL section. */
+extern const Key KEYS[];
+
+extern const char *const DOMAIN_WORDS[];
+
+static inline bool key_applies(const Key *key, DomainKind kind) {
+    return key->domains & (1U << kind);
+}
+
+/* NULL if there is none. `section` may be that of a group. */
+const Key *key_named(const char *section, const char *name);
+
+/* Refuse a setting whose section or key is unknown, or has no place on this kind of domain. */
+Status check_setting_is_known(const Settings *settings, const Setting *setting);
+Status check_setting_applies(const Settings *settings, const Setting *setting, DomainKind kind);
+
+#endif

@@ -1,0 +1,250 @@
+#include "problem/resolve.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "problem/constants.h"
+#include "problem/spelling.h"
+#include "problem/values.h"
+
+/* ---- Single keys --------------------------------------------------------------------------- */
+
+static Status read_setting(Problem *problem, const Key *key, Setting *setting, void *holder) {
+    Status status = read_value(problem, key, setting, (char *)holder + key->offset);
+    if (status != DYNBC_OK) {
+        set_message("%.80s.%s: %s", setting->section, key->name, dynbc_message());
+        settings_locate_message(problem->settings, setting);
+    }
+    return status;
+}
+
+static Status refuse_missing(Settings *settings, const char *section, const char *name) {
+    return REFUSE_SETTING(settings, NULL, "%s.%s is missing; add '%s = ...' to [%s]", section, name,
+                          name, section);
+}
+
+static Status read_key(Problem *problem, const Key *key) {
+    void *holder = key->flags & OF_WALL ? (void *)&problem->boundary.defaults : problem;
+    Setting *setting = settings_find(problem->settings, key->section, key->name);
+    if (setting)
+        return read_setting(problem, key, setting, holder);
+    if (key->flags & REQUIRED)
+        return refuse_missing(problem->settings, key->section, key->name);
+    if (!key->fallback || key->type == TYPE_FORMULA)
+        return DYNBC_OK;
+    return read_value(problem, key, &(Setting){.value = key->fallback},
+                      (char *)holder + key->offset);
+}
+
+/* ---- Overrides ----------------------------------------------------------------------------- */
+
+static bool is_key(const Setting *setting, const char *section, const char *name) {
+    return setting->name && strcmp(setting->section, section) == 0 &&
+           strcmp(setting->name, name) == 0;
+}
+
+/* The kind comes first, since it decides what the other keys mean. */
+static Status read_kind(Problem *problem) {
+    Settings *settings = problem->settings;
+    for (int i = settings->count - 1; i >= 0; i--)
+        if (is_key(&settings->items[i], "domain", "kind"))
+            return read_setting(problem, key_named("domain", "kind"), &settings->items[i], problem);
+    return DYNBC_OK;
+}
+
+/* An override takes the place of the setting before it, which keeps the order of constants. */
+static Status merge_repeats(Settings *settings) {
+    for (int i = 0; i < settings->count; i++) {
+        Setting *later = &settings->items[i];
+        Setting *first = later->name ? settings_find(settings, later->section, later->name) : later;
+        if (first == later)
+            continue;
+        if (later->line > 0)
+            return REFUSE_SETTING(settings, later,
+                                  "%.80s.%.80s is repeated, on lines %d and %d; keep one of them",
+                                  later->section, later->name, first->line, later->line);
+        later->is_in_file = first->is_in_file;
+        *first = *later;
+        settings_remove(settings, &settings->items[i--]);
+    }
+    return DYNBC_OK;
+}
+
+static bool chooses_steps(const Setting *setting) {
+    return is_key(setting, "time", "steps") || is_key(setting, "time", "tau") ||
+           is_key(setting, "time", "tolerance");
+}
+
+static Status keep_one_choice_of_steps(Settings *settings) {
+    bool is_overridden = false;
+    for (int i = 0; i < settings->count; i++)
+        is_overridden |= chooses_steps(&settings->items[i]) && settings->items[i].line == 0;
+    for (int i = settings->count - 1; i >= 0 && is_overridden; i--)
+        if (chooses_steps(&settings->items[i]) && settings->items[i].line > 0)
+            settings_remove(settings, &settings->items[i]);
+
+    const Setting *first = NULL;
+    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
+        if (!chooses_steps(item))
+            continue;
+        if (first)
+            return REFUSE_SETTING(settings, item,
+                                  "time.%s conflicts with time.%s (%s); give only one of steps, "
+                                  "tau and tolerance",
+                                  item->name, first->name, setting_origin(first).text);
+        first = item;
+    }
+    return DYNBC_OK;
+}
+
+static Status settle_settings(Problem *problem) {
+    Settings *settings = problem->settings;
+    for (int i = 0; i < settings->count; i++)
+        TRY(check_setting_is_known(settings, &settings->items[i]));
+    TRY(read_kind(problem));
+    for (int i = 0; i < settings->count; i++) {
+        if (problem->domain.kind != DOMAIN_MESH)
+            lower_case(settings->items[i].section);
+        TRY(check_setting_applies(settings, &settings->items[i], problem->domain.kind));
+    }
+    TRY(merge_repeats(settings));
+    return keep_one_choice_of_steps(settings);
+}
+
+/* ---- Parts of the boundary ----------------------------------------------------------------- */
+
+static Status check_value_stands_alone(Settings *settings, const char *section) {
+    const Setting *own = settings_find(settings, section, "value");
+    const Setting *value = own ? own : settings_find(settings, "boundary", "value");
+    for (const Key *key = KEYS; value && key->section; key++) {
+        const Setting *rival =
+            key->flags & EVOLVES ? settings_find(settings, section, key->name) : NULL;
+        if (rival)
+            return REFUSE_SETTING(settings, rival,
+                                  "%.80s.%s conflicts with %.80s.value (%s), which prescribes v "
+                                  "there; keep one of them",
+                                  section, key->name, value->section, setting_origin(value).text);
+    }
+    return DYNBC_OK;
+}
+
+static Status add_wall(Problem *problem, const char *section) {
+    Settings *settings = problem->settings;
+    for (int i = 0; i < problem->boundary.wall_count; i++)
+        if (strcmp(problem->boundary.walls[i].name, section_group(section)) == 0)
+            return DYNBC_OK;
+    if (problem->boundary.wall_count == MOST_GROUPS)
+        return REFUSE_KEY(problem, section, "more than %d boundary groups; join some in Gmsh",
+                          MOST_GROUPS);
+    TRY(check_value_stands_alone(settings, section));
+
+    Wall *wall = &problem->boundary.walls[problem->boundary.wall_count++];
+    *wall = problem->boundary.defaults;
+    wall->name = settings_print(settings, "%s", section_group(section));
+    if (!wall->name)
+        return DYNBC_FAILED;
+    for (const Key *key = KEYS; key->section; key++) {
+        Setting *own = key->flags & OF_WALL ? settings_find(settings, section, key->name) : NULL;
+        if (own)
+            TRY(read_setting(problem, key, own, wall));
+    }
+    if (wall->value)
+        wall->initial = wall->source = NULL;
+    return DYNBC_OK;
+}
+
+static int compare_walls(const void *a, const void *b) {
+    return strcmp(((const Wall *)a)->name, ((const Wall *)b)->name);
+}
+
+static Status read_walls(Problem *problem) {
+    Settings *settings = problem->settings;
+    TRY(check_value_stands_alone(settings, "boundary"));
+    problem->boundary.walls = settings_allocate(settings, MOST_GROUPS * sizeof(Wall));
+    if (!problem->boundary.walls)
+        return DYNBC_FAILED;
+    if (problem->domain.kind != DOMAIN_MESH) {
+        TRY(add_wall(problem, "boundary.left"));
+        return add_wall(problem, "boundary.right");
+    }
+    for (int i = 0; i < settings->count; i++)
+        if (section_group(settings->items[i].section))
+            TRY(add_wall(problem, settings->items[i].section));
+    /* The order of the sections is no part of the identity, so it must not reach the result. */
+    qsort(problem->boundary.walls, (size_t)problem->boundary.wall_count, sizeof(Wall),
+          compare_walls);
+    return DYNBC_OK;
+}
+
+/* ---- Rules between keys -------------------------------------------------------------------- */
+
+static Status complete_grid(Problem *problem) {
+    const CountList *listed = &problem->study.resolutions;
+    int64_t finest = listed->count > 0 ? listed->values[listed->count - 1] : 0;
+    if (problem->domain.resolution == 0)
+        problem->domain.resolution = finest;
+    if (problem->domain.resolution == 0)
+        return refuse_missing(problem->settings, "domain", "nx");
+    if (problem->domain.nz > 0 && problem->domain.period_z == 0)
+        return refuse_missing(problem->settings, "domain", "period_z");
+    if (problem->domain.nz == 0 && problem->domain.period_z > 0)
+        return REFUSE_KEY(problem, "domain.period_z",
+                          "domain.period_z is given without domain.nz; give both or neither");
+
+    bool is_listed = finest > problem->domain.resolution;
+    double cells = (double)(is_listed ? finest : problem->domain.resolution) *
+                   fmax(1, (double)problem->domain.ny) * fmax(1, (double)problem->domain.nz);
+    if (cells > MOST_COUNT)
+        return REFUSE_KEY(problem, is_listed ? "study.nx" : "domain.nx",
+                          "the grid has %.3g points; lower nx, ny or nz to stay below 2^53", cells);
+    return DYNBC_OK;
+}
+
+static Status complete_steps(Problem *problem) {
+    const double slack = 1e-9; /* lets 0.3333333333 stand for a third */
+    double end = problem->time.end, tau = problem->time.tau;
+    if (tau > 0) {
+        double steps = fmax(1, round(end / tau));
+        if (steps > MOST_COUNT)
+            return REFUSE_KEY(problem, "time.tau",
+                              "time.tau gives %.3g steps; raise it to stay below 2^53", steps);
+        problem->time.steps = (int64_t)steps;
+        if (fabs(steps * tau - end) > slack * end)
+            return REFUSE_KEY(problem, "time.tau",
+                              "time.tau = %s does not divide time.end = %s; the nearest that does "
+                              "is %s, or steps = %" PRId64,
+                              format_number(tau).text, format_number(end).text,
+                              format_number(end / steps).text, problem->time.steps);
+    }
+    if (problem->time.steps > 0)
+        problem->time.tau = end / (double)problem->time.steps;
+    return DYNBC_OK;
+}
+
+static Status complete_study(Problem *problem) {
+    if (problem->study.scheme_count == 0) {
+        problem->study.schemes = &problem->time.scheme;
+        problem->study.scheme_count = 1;
+    }
+    if (problem->study.reference == REFERENCE_EXACT && !problem->bulk.exact)
+        return REFUSE_KEY(problem, "study.reference",
+                          "study.reference = exact needs bulk.exact; add it, or choose semigroup "
+                          "or fine");
+    return DYNBC_OK;
+}
+
+Status problem_resolve(Problem *problem) {
+    TRY(settle_settings(problem));
+    TRY(define_constants(problem->settings));
+    for (const Key *key = KEYS; key->section; key++)
+        if (key_applies(key, problem->domain.kind))
+            TRY(read_key(problem, key));
+    TRY(read_walls(problem));
+    if (problem->domain.kind != DOMAIN_MESH)
+        TRY(complete_grid(problem));
+    TRY(complete_steps(problem));
+    TRY(complete_study(problem));
+    return check_constants_are_used(problem->settings);
+}

@@ -1,0 +1,142 @@
+#include "problem/settings.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "problem/problem.h"
+
+typedef struct Allocation {
+    struct Allocation *next;
+    max_align_t memory[];
+} Allocation;
+
+Status settings_create(const char *path, Settings **settings) {
+    Settings *created = *settings = calloc(1, sizeof *created);
+    if (!created)
+        return FAIL("out of memory; ask for more");
+    const char *file = path ? path : "problem", *slash = strrchr(file, '/');
+    created->file = settings_print(created, "%s", file);
+    created->folder = settings_print(created, "%.*s", slash ? (int)(slash + 1 - file) : 0, file);
+    return created->file && created->folder ? DYNBC_OK : DYNBC_FAILED;
+}
+
+void settings_destroy(Settings *settings) {
+    if (!settings)
+        return;
+    for (int i = 0; i < settings->count; i++)
+        formula_destroy(settings->items[i].formula);
+    while (settings->allocations) {
+        Allocation *first = settings->allocations;
+        settings->allocations = first->next;
+        free(first);
+    }
+    free(settings->text.data);
+    free(settings->identity.data);
+    free(settings);
+}
+
+void *settings_allocate(Settings *settings, size_t bytes) {
+    Allocation *allocation = calloc(1, sizeof *allocation + bytes);
+    if (!allocation) {
+        set_message("out of memory; ask for more");
+        return NULL;
+    }
+    allocation->next = settings->allocations;
+    settings->allocations = allocation;
+    return allocation->memory;
+}
+
+char *settings_print(Settings *settings, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *text = settings_allocate(settings, size);
+    if (!text)
+        return NULL;
+    va_start(arguments, format);
+    vsnprintf(text, size, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+Status settings_add(Settings *settings, Setting setting) {
+    if (settings->count == MOST_SETTINGS)
+        return REFUSE("more than %d keys and sections; use fewer", MOST_SETTINGS);
+    settings->items[settings->count++] = setting;
+    return DYNBC_OK;
+}
+
+void settings_remove(Settings *settings, Setting *setting) {
+    const Setting *last = &settings->items[--settings->count];
+    memmove(setting, setting + 1, (size_t)(last - setting) * sizeof *setting);
+}
+
+Setting *settings_find(Settings *settings, const char *section, const char *name) {
+    for (Setting *item = settings->items; item < settings->items + settings->count; item++)
+        if (item->name && strcmp(item->name, name) == 0 && strcmp(item->section, section) == 0)
+            return item;
+    return NULL;
+}
+
+const char *section_group(const char *section) {
+    const char prefix[] = "boundary.";
+    return strncmp(section, prefix, strlen(prefix)) == 0 ? section + strlen(prefix) : NULL;
+}
+
+Word setting_origin(const Setting *setting) {
+    Word word;
+    if (setting->line > 0)
+        snprintf(word.text, sizeof word.text, "line %d", setting->line);
+    else
+        snprintf(word.text, sizeof word.text, "%s",
+                 setting->callback.function ? "a callback" : "an override");
+    return word;
+}
+
+void settings_locate_message(const Settings *settings, const Setting *setting) {
+    enum { SHOWN = 80 };
+    if (!setting)
+        set_message("%s: %s", settings->file, dynbc_message());
+    else if (setting->line > 0)
+        set_message("%s:%d: %s", settings->file, setting->line, dynbc_message());
+    else
+        set_message("%s '%.*s%s': %s", setting->callback.function ? "callback" : "override", SHOWN,
+                    setting->argument, strlen(setting->argument) > SHOWN ? "..." : "",
+                    dynbc_message());
+}
+
+/* `key` is "section.name", or a section alone. */
+static const Setting *find_key(const Settings *settings, const char *key) {
+    const Setting *end = settings->items + settings->count;
+    for (const Setting *item = settings->items; item < end; item++) {
+        size_t length = strlen(item->section);
+        if (strncmp(key, item->section, length) != 0)
+            continue;
+        if (!key[length] ||
+            (key[length] == '.' && item->name && strcmp(key + length + 1, item->name) == 0))
+            return item;
+    }
+    return NULL;
+}
+
+/* The setting from which a key that was not given has its value, or NULL. */
+static const Setting *find_stand_in(Settings *settings, const char *key) {
+    if (section_group(key))
+        return settings_find(settings, "boundary", strrchr(key, '.') + 1);
+    if (strcmp(key, "time.steps") == 0)
+        return settings_find(settings, "time", "tau");
+    if (strcmp(key, "domain.nx") == 0)
+        return settings_find(settings, "study", "nx");
+    if (strcmp(key, "study.schemes") == 0)
+        return settings_find(settings, "time", "scheme");
+    return NULL;
+}
+
+void problem_locate_message(const Problem *problem, const char *key) {
+    const Setting *setting = find_key(problem->settings, key);
+    settings_locate_message(problem->settings,
+                            setting ? setting : find_stand_in(problem->settings, key));
+}

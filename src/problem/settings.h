@@ -1,0 +1,67 @@
+/* The keys of a problem as they were given, and where. Also owns all that the problem points to. */
+#ifndef DYNBC_PROBLEM_SETTINGS_H
+#define DYNBC_PROBLEM_SETTINGS_H
+
+#include "base/text.h"
+#include "formula/formula.h"
+
+enum {
+    MOST_FILE_BYTES = 1 << 20,
+    MOST_SETTINGS = 4000,
+    MOST_CONSTANTS = 1000,
+    MOST_GROUPS = 400,
+    MOST_LIST_ITEMS = 1000,
+};
+
+typedef struct {
+    char *section;           /* "bulk" or "boundary.GROUP"; in lower case but for GROUP */
+    const char *name;        /* in lower case; NULL for a section's heading */
+    const char *value;       /* without quotes or comment */
+    char doubtful_comment;   /* as cut_comment() returns it */
+    int line;                /* 0 if it is not from the file */
+    bool is_in_file;         /* its key is, though the value may be an override's */
+    const char *argument;    /* the override as typed, or the key of the callback */
+    dynbc_callback callback; /* in place of the value, if it has a function */
+    Formula *formula;        /* once it is parsed */
+} Setting;
+
+typedef struct Settings {
+    const char *file;   /* for messages */
+    const char *folder; /* of the file: "", or a path that ends with a slash */
+    Setting items[MOST_SETTINGS];
+    int count;
+    Constant constants[MOST_CONSTANTS];
+    int constant_count;
+    const char *mesh_path; /* absolute */
+    uint64_t mesh_checksum;
+    Text text, identity;
+    struct Allocation *allocations;
+} Settings;
+
+/* `path` is that of the problem file, or NULL. */
+Status settings_create(const char *path, Settings **settings);
+void settings_destroy(Settings *settings);
+
+/* Zeroed memory, and a formatted string, that live as long as the settings. NULL, with a message,
+ * if there is no memory. */
+void *settings_allocate(Settings *settings, size_t bytes);
+char *settings_print(Settings *settings, const char *format, ...) PRINTF_LIKE(2);
+
+Status settings_add(Settings *settings, Setting setting);
+void settings_remove(Settings *settings, Setting *setting);
+
+/* The first such setting, or NULL. */
+Setting *settings_find(Settings *settings, const char *section, const char *name);
+
+/* Refuses with a message that starts with the setting's origin; for NULL, with the file. */
+#define REFUSE_SETTING(settings, setting, ...)                                                     \
+    (set_message(__VA_ARGS__), settings_locate_message(settings, setting), DYNBC_BAD_INPUT)
+void settings_locate_message(const Settings *settings, const Setting *setting);
+
+/* "line 7" or "an override", for a message about another setting. */
+Word setting_origin(const Setting *setting);
+
+/* The GROUP of "boundary.GROUP"; NULL for other sections. */
+const char *section_group(const char *section);
+
+#endif
