@@ -1,9 +1,17 @@
+/* ISO C mode turns fused multiply-adds off. They shorten the polynomials of sinh and cosh, the only
+ * operations here that both multiply and add. Before GCC 12 the pragma would reset other options.
+ */
+#if __GNUC__ >= 12 && !defined(__clang__)
+#pragma GCC optimize("fp-contract=fast")
+#endif
+
 #include "formula/operations.h"
 
 #include <stddef.h>
 #include <string.h>
 
 #include "base/simd.h"
+#include "formula/hyperbolic.h"
 
 bool is_bessel_order(double order) {
     return fabs(order) <= MOST_BESSEL_ORDER && order == floor(order);
@@ -47,8 +55,8 @@ static double log_gamma(double x) {
     X(acos,      "acos",      1, acos(a))                                                          \
     X(atan,      "atan",      1, atan(a))                                                          \
     X(atan2,     "atan2",     2, atan2(a, b))                                                      \
-    X(sinh,      "sinh",      1, sinh(a))                                                          \
-    X(cosh,      "cosh",      1, cosh(a))                                                          \
+    X(sinh,      "sinh",      1, inline_sinh(a))                                                   \
+    X(cosh,      "cosh",      1, inline_cosh(a))                                                   \
     X(tanh,      "tanh",      1, tanh(a))                                                          \
     X(asinh,     "asinh",     1, asinh(a))                                                         \
     X(acosh,     "acosh",     1, acosh(a))                                                         \
@@ -88,7 +96,7 @@ static double log_gamma(double x) {
 /* The inner loop has no remainder. So every point goes through the same vector code, and its value
  * does not depend on how the points are dealt to blocks or ranks. */
 #define DEFINE_OPERATION(identifier, name, arity, value)                                           \
-    static inline double identifier##_at_point(double a, double b, double c) {                     \
+    ALWAYS_INLINE double identifier##_at_point(double a, double b, double c) {                     \
         (void)b, (void)c;                                                                          \
         return value;                                                                              \
     }                                                                                              \
