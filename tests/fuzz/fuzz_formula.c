@@ -1,0 +1,47 @@
+/* Any text is refused with a column, or is a formula whose canonical text means the same. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "formula/formula.h"
+
+enum { POINTS = 11 };
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count);
+
+static void require(bool condition) {
+    if (!condition)
+        abort();
+}
+
+static void evaluate(const Formula *formula, double values[POINTS]) {
+    const double x[POINTS] = {0, 1, -1, 0.5, 3, 1e-300, 1e300, -7, INFINITY, NAN, 2};
+    Arguments arguments = {.varying = {[VAR_X] = x, [VAR_U] = x}, .uniform[VAR_T] = 0.25};
+    formula_evaluate(formula, &arguments, POINTS, values);
+}
+
+static void check_round_trip(const Formula *formula, const Scope *scope) {
+    Formula *again = NULL;
+    require(formula_parse(formula_text(formula), scope, &again) == DYNBC_OK);
+    require(strcmp(formula_text(formula), formula_text(again)) == 0);
+    double first[POINTS], second[POINTS];
+    evaluate(formula, first);
+    evaluate(again, second);
+    for (int i = 0; i < POINTS; i++)
+        require(first[i] == second[i] || (isnan(first[i]) && isnan(second[i])));
+    formula_destroy(again);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
+    char *text = strndup((const char *)bytes, count);
+    Constant constant = {.name = "k", .value = 3};
+    Scope scope = {.absent[VAR_Z] = "no z", .constants = &constant, .constant_count = 1};
+    Formula *formula = NULL;
+    if (formula_parse(text, &scope, &formula) == DYNBC_OK)
+        check_round_trip(formula, &scope);
+    else
+        require(strncmp(dynbc_message(), "column ", strlen("column ")) == 0);
+    formula_destroy(formula);
+    free(text);
+    return 0;
+}
