@@ -1,0 +1,21 @@
+/* The content of the bulk and the boundary, and what flows in, as linear functions of values. */
+#ifndef DYNBC_DOMAIN_MESH_BALANCE_H
+#define DYNBC_DOMAIN_MESH_BALANCE_H
+
+#include "domain/domain.h"
+#include "domain/mesh/weak.h"
+
+/* The equations of the coupled unknowns add up to (counted · values)' = supply · values + counted ·
+ * sources. The rest of the content lies next to reservoirs, and is what they have `absorbed`. */
+typedef struct {
+    double *content, *counted, *supply;
+} Balance;
+
+/* All collective. balance_destroy follows even a failure. */
+Status balance_create(WeakForm *weak, Balance *balance);
+void balance_destroy(Balance *balance);
+
+Observation balance_observe(const Balance *balance, const WeakForm *weak, const double *values);
+double balance_sources(const Balance *balance, const WeakForm *weak, const double *sources);
+
+#endif

@@ -1,0 +1,37 @@
+/* The complex system (A + iB) x = b for a real PETSc, as the symmetric pair of real ones
+ *
+ *     |  A  -B | | Re x |     |  Re b |
+ *     | -B  -A | | Im x |  =  | -Im b |
+ *
+ * A and B are positive definite, so this has an LDLᵀ factorisation in any order. */
+#ifndef DYNBC_DOMAIN_MESH_PAIRED_H
+#define DYNBC_DOMAIN_MESH_PAIRED_H
+
+#include <complex.h>
+
+#include "domain/mesh/linear.h"
+#include "domain/mesh/weak.h"
+
+typedef struct {
+    Linear whole;
+    double *both; /* the real parts, then the imaginary ones */
+
+    /* If it is iterated on, each step needs the preconditioner of A + B twice. */
+    Linear sum;
+    Mat imaginary;
+} Paired;
+
+/* All collective. `prefix` and `method` are those of the real systems of this part. paired_destroy
+ * follows even a failure. */
+Status paired_create(const WeakForm *weak, Part part, const char *prefix, Method method,
+                     Paired *paired);
+void paired_destroy(Paired *paired);
+
+/* The system becomes shift M + K. Both parts of the shift are positive. */
+Status paired_set_shift(Paired *paired, const WeakForm *weak, Part part, double complex shift,
+                        bool with_slopes);
+
+/* In place, like linear_solve. */
+Status paired_solve(Paired *paired, bool may_be_singular, double *real, double *imaginary);
+
+#endif

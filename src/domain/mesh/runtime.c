@@ -1,0 +1,115 @@
+#include "domain/mesh/runtime.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "domain/mesh/mesh.h"
+
+static struct {
+    int count;
+    const char *const *words;
+    char **arguments; /* as PETSc got them; it keeps the pointer */
+    Text unused;
+} options;
+
+static bool started_here;
+
+static PetscErrorCode keep_message(MPI_Comm comm, int line, const char *function, const char *file,
+                                   PetscErrorCode code, PetscErrorType type, const char *message,
+                                   void *context) {
+    (void)comm, (void)line, (void)file, (void)context;
+    if (type == PETSC_ERROR_INITIAL)
+        set_message("PETSc's %s says: %s", function, message ? message : "failed");
+    return code;
+}
+
+void petsc_catch_errors(void) {
+    PetscPushErrorHandler(keep_message, NULL);
+}
+
+Status petsc_outcome(PetscErrorCode code) {
+    PetscPopErrorHandler();
+    return code ? DYNBC_FAILED : DYNBC_OK;
+}
+
+Status blame_options(Status status) {
+    if (status == DYNBC_OK)
+        return status;
+    return REFUSE("bad PETSc option: %s", dynbc_message());
+}
+
+void dynbc_set_petsc_options(int count, const char *const *words) {
+    options.count = count;
+    options.words = words;
+}
+
+/* PETSc's world is this rank alone, which makes starting and ending it local. Every object lives on
+ * the communicator of its domain. */
+static Status initialize(int count) {
+    PETSC_COMM_WORLD = MPI_COMM_SELF;
+    __typeof__(PetscTrMalloc) allocator = PetscTrMalloc;
+    petsc_catch_errors();
+    started_here = PetscInitialize(&count, &options.arguments, NULL, NULL) == 0;
+    if (PetscTrMalloc == allocator) /* that of -malloc_debug could not free the handler */
+        PetscPopErrorHandler();
+    return blame_options(started_here ? DYNBC_OK : DYNBC_FAILED);
+}
+
+static Status start_on_this_rank(void) {
+    if (options.arguments && PetscInitializeCalled)
+        return DYNBC_OK;
+    free(options.arguments);
+    options.arguments = calloc((size_t)options.count + 3, sizeof *options.arguments);
+    if (!options.arguments)
+        return FAIL("out of memory");
+    int count = 0;
+    options.arguments[count++] = "dynbc";
+    for (int i = 0; i < options.count; i++)
+        options.arguments[count++] = (char *)options.words[i];
+    if (PetscInitializeCalled)
+        return blame_options(PETSC(PetscOptionsInsert(NULL, &count, &options.arguments, NULL)));
+    options.arguments[count++] = "-no_signal_handler";
+    return initialize(count);
+}
+
+Status petsc_start(MPI_Comm comm) {
+    return agree(comm, start_on_this_rank());
+}
+
+static bool is_option_name(const char *word) {
+    return word[0] == '-' && isalpha((unsigned char)word[1]);
+}
+
+static bool is_used(const char *name) {
+    if (!options.arguments || !PetscInitializeCalled)
+        return false;
+    /* PETSc reads its own -options_... before it keeps track, or as it ends. */
+    if (strncmp(name, "-options_", strlen("-options_")) == 0)
+        return true;
+    PetscBool used = PETSC_FALSE;
+    return PETSC(PetscOptionsUsed(NULL, name + 1, &used)) == DYNBC_OK && used;
+}
+
+const char *dynbc_unused_petsc_options(void) {
+    free(options.unused.data);
+    options.unused = (Text){0};
+    for (int i = 0; i < options.count; i++)
+        if (is_option_name(options.words[i]) && !is_used(options.words[i]))
+            text_append(&options.unused, "%s%s", options.unused.length ? " " : "",
+                        options.words[i]);
+    return options.unused.data ? options.unused.data : "";
+}
+
+void mesh_finalize(void) {
+    if (started_here && PetscInitializeCalled) {
+        PetscFinalize();
+        PETSC_COMM_WORLD = MPI_COMM_NULL;
+    }
+    started_here = false;
+    free(options.arguments);
+    options.arguments = NULL;
+    free(options.unused.data);
+    options.unused = (Text){0};
+}

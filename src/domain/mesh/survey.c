@@ -1,0 +1,65 @@
+/* How large a mesh will be, from the counts of the file's entities alone. */
+#include <stdio.h>
+
+#include "domain/mesh/operations.h"
+
+typedef struct {
+    double points, boundary_points;
+    double share;       /* of the busiest rank */
+    double row_entries; /* in a row of a matrix, on average */
+} Size;
+
+static Size size_of(const Problem *problem, const Census *census, Resolution resolution,
+                    int ranks) {
+    const double row_entries[2][2] = {{7, 11.5}, {15, 28}}; /* by dimension and degree */
+    double divisions = ldexp(problem->domain.degree, (int)min64(resolution, 64));
+    int64_t cells = census->entities[census->dim];
+    return (Size){.points = count_points(census->entities, divisions),
+                  .boundary_points = count_points(census->boundary_entities, divisions),
+                  .share = (double)ceil_div(cells, ranks) / (double)cells,
+                  .row_entries = row_entries[census->dim - 2][problem->domain.degree - 1]};
+}
+
+Status check_size(const Problem *problem, const Census *census, Resolution resolution, int ranks) {
+    Size size = size_of(problem, census, resolution, ranks);
+    /* A complex system has twice the rows, and four times the entries. */
+    double rows = 2 * (size.points + size.boundary_points);
+    if (rows > PETSC_MAX_INT)
+        return REFUSE_KEY(problem, "domain.refine",
+                          "the refined mesh would have %.3g points, more than PETSc's %d-bit "
+                          "indices can count; refine less",
+                          size.points, 8 * (int)sizeof(PetscInt));
+    if (2 * rows * size.row_entries * size.share > PETSC_MAX_INT)
+        return REFUSE_KEY(problem, "domain.refine",
+                          "a rank would have %.3g points, whose matrices PETSc's %d-bit indices "
+                          "cannot count; refine less, or use more ranks",
+                          size.points * size.share, 8 * (int)sizeof(PetscInt));
+    return DYNBC_OK;
+}
+
+static double working_bytes(const Census *census, Size size, Form form) {
+    (void)census, (void)form;
+    return 4e7 + size.points * size.share * size.row_entries * 150;
+}
+
+Status mesh_survey(const Problem *problem, Resolution resolution, Form form, int ranks,
+                   Survey *survey) {
+    Coarse coarse = {0};
+    Status status = coarse_read(problem->comm, problem, &coarse);
+    Census census = coarse.census;
+    coarse_destroy(&coarse);
+    TRY(status);
+    TRY(check_size(problem, &census, resolution, ranks));
+    Size size = size_of(problem, &census, resolution, ranks);
+    double values = (size.points + size.boundary_points) * size.share;
+    *survey = (Survey){.points = size.points,
+                       .state_bytes = values * sizeof(double),
+                       .field_bytes = values * sizeof(double),
+                       .working_bytes = working_bytes(&census, size, form)};
+    if (size.share * ranks > 1.5)
+        snprintf(survey->advice, sizeof survey->advice,
+                 "the mesh file has only %lld cells to share among %d ranks; use fewer ranks, or "
+                 "a finer file with less refinement",
+                 (long long)census.entities[census.dim], ranks);
+    return DYNBC_OK;
+}
