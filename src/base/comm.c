@@ -39,6 +39,13 @@ bool comm_any(MPI_Comm comm, bool condition) {
     return any > 0;
 }
 
+/* In halves, whose sums are exact: MPI does not promise that a sum wraps around. */
+uint64_t comm_add_checksums(MPI_Comm comm, uint64_t checksum) {
+    uint64_t halves[2] = {checksum >> 32, checksum & UINT32_MAX};
+    MPI_Allreduce(MPI_IN_PLACE, halves, 2, MPI_UINT64_T, MPI_SUM, comm);
+    return (halves[0] << 32) + halves[1];
+}
+
 void comm_broadcast(MPI_Comm comm, void *data, int64_t bytes) {
     int64_t most = transfer_limit() * (int64_t)sizeof(double);
     for (int64_t sent = 0; sent < bytes; sent += most)

@@ -12,7 +12,10 @@ int comm_size(MPI_Comm comm);
 /* Collective, and in place. */
 void comm_sum(MPI_Comm comm, double *values, int count);
 void comm_max(MPI_Comm comm, double *values, int count);
+
+/* Collective. */
 bool comm_any(MPI_Comm comm, bool condition);
+uint64_t comm_add_checksums(MPI_Comm comm, uint64_t checksum);
 
 /* Collective. Rank 0's bytes, however many, go to all ranks. */
 void comm_broadcast(MPI_Comm comm, void *data, int64_t bytes);

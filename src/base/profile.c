@@ -21,12 +21,6 @@ Phase phase_switch(Phase phase) {
     return left;
 }
 
-const char *phase_name(Phase phase) {
-    static const char *const names[PHASE_COUNT] = {"other",         "sampling", "transforms",
-                                                   "communication", "stepping", "output"};
-    return names[phase];
-}
-
 void profile_count_sent(int64_t messages, int64_t bytes) {
     profile.messages += messages;
     profile.bytes += bytes;

@@ -23,7 +23,6 @@ double clock_seconds(void);
 
 /* Charges the time from now on to `phase`. Returns the phase to switch back to. */
 Phase phase_switch(Phase phase);
-const char *phase_name(Phase phase);
 
 void profile_count_sent(int64_t messages, int64_t bytes);
 

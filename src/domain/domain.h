@@ -78,6 +78,13 @@ typedef struct {
     bool is_integer; /* int64_t, not double */
 } ArrayShape;
 
+static inline int64_t item_count(const ArrayShape *shape) {
+    int64_t count = 1;
+    for (int axis = 0; axis < shape->rank; axis++)
+        count *= shape->extent[axis];
+    return count;
+}
+
 enum { MOST_GEOMETRY_ARRAYS = 4 };
 
 typedef struct {

@@ -22,6 +22,10 @@ static bool reacts(const Wall *wall) {
            formula_uses(wall->source, VAR_RIGHT);
 }
 
+static bool varies(const Wall *wall) {
+    return formula_uses(wall->source, VAR_T) || formula_uses(wall->value, VAR_T);
+}
+
 bool problem_is_two_way(const Problem *problem) {
     return any_wall(problem, is_two_way);
 }
@@ -32,4 +36,8 @@ bool problem_is_driven(const Problem *problem) {
 
 bool problem_has_reactions(const Problem *problem) {
     return formula_uses(problem->bulk.source, VAR_U) || any_wall(problem, reacts);
+}
+
+bool problem_varies_in_time(const Problem *problem) {
+    return formula_uses(problem->bulk.source, VAR_T) || any_wall(problem, varies);
 }

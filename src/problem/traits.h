@@ -13,4 +13,7 @@ bool problem_is_driven(const Problem *problem);
 /* A source depends on the solution. */
 bool problem_has_reactions(const Problem *problem);
 
+/* A source or a prescribed value depends on t. */
+bool problem_varies_in_time(const Problem *problem);
+
 #endif

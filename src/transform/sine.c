@@ -4,9 +4,10 @@
  *
  *     Σ_j x_j ω^(jk) = Σ_a e^(-2πi aq/A) ω^(ap) Σ_b x_(a+Ab) e^(-2πi bp/B),     ω = e^(-πi/n).
  *
- * The inner sum is a real FFT of comb row a, so p ≤ B/2 is enough. Oddness makes the summands of the
- * outer one Hermitian in a (up to a factor i), so a ≤ A/2 is enough, and it is a complex-to-real FFT
- * that yields row p of the comb with stride B. The inverse is the same with A and B exchanged. */
+ * The inner sum is a real FFT of comb row a, so p ≤ B/2 is enough. Oddness makes the summands of
+ * the outer one Hermitian in a (up to a factor i), so a ≤ A/2 is enough, and it is a
+ * complex-to-real FFT that yields row p of the comb with stride B. The inverse is the same with A
+ * and B exchanged. */
 #include "transform/sine.h"
 
 #include <string.h>
@@ -183,7 +184,8 @@ VECTORIZED static void fold_row(const Comb *comb, int64_t local_row, const doubl
     Segment mirrored = comb_segment(comb, 2 * local_row + 1);
     copy_with_ramp(rising, added, 1, extended + rising.first / comb->stride, 1,
                    array + rising.offset, 1);
-    copy_with_ramp(mirrored, added, -1, extended + comb->period - 1, -1, array + mirrored.offset, 1);
+    copy_with_ramp(mirrored, added, -1, extended + comb->period - 1, -1, array + mirrored.offset,
+                   1);
     int64_t gap = rising.offset + rising.count, end = rising.offset + comb->pitch;
     if (mirrored.count > 0) {
         memset(array + gap, 0, (size_t)(mirrored.offset - gap) * sizeof *array);
@@ -224,7 +226,8 @@ static void transform(RowSource source, Ramp added, double *output) {
     const Comb *to = &direction->to;
     transpose_run(direction->transpose, inner_sums, &source, output, to->pitch);
     for (int64_t row = 0; row < to->own.count; row++) {
-        fft_to_real(direction->outer, (double complex *)(output + row * to->pitch), source.extended);
+        fft_to_real(direction->outer, (double complex *)(output + row * to->pitch),
+                    source.extended);
         fold_row(to, row, source.extended, added, output);
     }
     phase_switch(outer);

@@ -10,7 +10,8 @@
 
 #include "base/comm.h"
 
-/* DYNBC_WISDOM names the file, or switches it off when empty. Otherwise it is in the user's cache. */
+/* DYNBC_WISDOM names the file, or switches it off when empty. Otherwise it is in the user's cache.
+ */
 static bool find_file(char path[PATH_MAX]) {
     const char *named = getenv("DYNBC_WISDOM"), *cache = getenv("XDG_CACHE_HOME"),
                *home = getenv("HOME");

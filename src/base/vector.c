@@ -1,0 +1,43 @@
+#include "base/vector.h"
+
+#include <string.h>
+
+#include "base/simd.h"
+
+void vector_copy(int64_t count, const double *from, double *to) {
+    memcpy(to, from, (size_t)count * sizeof *to);
+}
+
+VECTORIZED void vector_scale(int64_t count, double factor, double *x) {
+#pragma omp simd
+    for (int64_t i = 0; i < count; i++)
+        x[i] *= factor;
+}
+
+VECTORIZED void vector_add(int64_t count, double factor, const double *x, double *y) {
+#pragma omp simd
+    for (int64_t i = 0; i < count; i++)
+        y[i] += factor * x[i];
+}
+
+/* As integers, magnitudes keep their order, and NaN is the largest instead of being passed over. */
+VECTORIZED double vector_largest(int64_t count, const double *x) {
+    int64_t most = 0;
+    for (int64_t i = 0; i < count; i++) {
+        int64_t bits = 0;
+        memcpy(&bits, x + i, sizeof bits);
+        bits &= INT64_MAX;
+        most = bits > most ? bits : most;
+    }
+    double largest = 0;
+    memcpy(&largest, &most, sizeof largest);
+    return isnan(largest) ? INFINITY : largest;
+}
+
+VECTORIZED double vector_sum_of_squares(int64_t count, const double *x) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int64_t i = 0; i < count; i++)
+        sum += x[i] * x[i];
+    return sum;
+}

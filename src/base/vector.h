@@ -1,0 +1,18 @@
+/* Arithmetic on this rank's part of an array. */
+#ifndef DYNBC_BASE_VECTOR_H
+#define DYNBC_BASE_VECTOR_H
+
+#include <stdint.h>
+
+void vector_copy(int64_t count, const double *from, double *to);
+void vector_scale(int64_t count, double factor, double *x);
+
+/* y <- y + factor x */
+void vector_add(int64_t count, double factor, const double *x, double *y);
+
+/* The largest magnitude; infinite if any entry is not finite. */
+double vector_largest(int64_t count, const double *x);
+
+double vector_sum_of_squares(int64_t count, const double *x);
+
+#endif

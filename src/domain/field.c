@@ -1,0 +1,101 @@
+#include "domain/field.h"
+
+#include "base/comm.h"
+#include "base/profile.h"
+#include "base/simd.h"
+#include "base/vector.h"
+
+typedef struct {
+    const Formula *formula;
+    double time, *values;
+} Sampling;
+
+static void evaluate(const Formula *formula, double time, const PointBlock *block, double *values) {
+    Arguments arguments = block->where;
+    arguments.uniform[VAR_T] = time;
+    formula_evaluate(formula, &arguments, block->count, values);
+}
+
+static void sample_block(const PointBlock *block, void *context) {
+    const Sampling *sampling = context;
+    evaluate(sampling->formula, sampling->time, block, sampling->values + block->offset);
+}
+
+void field_sample(const Domain *domain, const Formula *formula, double time, double *values) {
+    Phase outer = phase_switch(PHASE_SAMPLING);
+    domain->ops->visit(domain, sample_block, &(Sampling){formula, time, values});
+    phase_switch(outer);
+}
+
+typedef struct {
+    const Domain *domain;
+    const double *reference;
+    double unit;    /* keeps the squares from overflowing */
+    double sums[2]; /* of the squares of the difference, and of the reference */
+} Comparison;
+
+VECTORIZED static void compare_block(const PointBlock *block, void *context) {
+    Comparison *comparison = context;
+    if (block->is_copy)
+        return;
+    const Problem *problem = comparison->domain->problem;
+    double exact[BLOCK_POINTS], off = 0, size = 0, unit = comparison->unit;
+    if (!comparison->reference)
+        evaluate(problem->bulk.exact, problem->time.end, block, exact);
+    const double *wanted = comparison->reference ? comparison->reference + block->offset : exact;
+    const double *u = comparison->domain->field + block->offset;
+#pragma omp simd reduction(+ : off, size)
+    for (int64_t i = 0; i < block->count; i++) {
+        double difference = unit * (u[i] - wanted[i]), value = unit * wanted[i];
+        off += difference * difference;
+        size += value * value;
+    }
+    comparison->sums[0] += off;
+    comparison->sums[1] += size;
+}
+
+static Comparison compare(const Domain *domain, const double *reference, double unit) {
+    Comparison comparison = {domain, reference, unit, {0, 0}};
+    Phase outer = phase_switch(PHASE_SAMPLING);
+    domain->ops->visit(domain, compare_block, &comparison);
+    phase_switch(outer);
+    comm_sum(domain->comm, comparison.sums, 2);
+    return comparison;
+}
+
+double field_error(const Domain *domain, const double *reference) {
+    Comparison found = compare(domain, reference, 1);
+    if (isinf(found.sums[0] + found.sums[1]))
+        found = compare(domain, reference, 0x1p-600);
+    else if (found.sums[0] + found.sums[1] < 1e-250)
+        found = compare(domain, reference, 0x1p600);
+    return sqrt(found.sums[0]) / (found.sums[1] == 0 ? found.unit : sqrt(found.sums[1]));
+}
+
+typedef struct {
+    const double *field;
+    double *u, *xyz;
+    int64_t count;
+} Gathering;
+
+static void gather_block(const PointBlock *block, void *context) {
+    Gathering *gathering = context;
+    if (block->is_copy)
+        return;
+    if (gathering->u)
+        vector_copy(block->count, gathering->field + block->offset,
+                    gathering->u + gathering->count);
+    for (int axis = 0; axis < 3 && gathering->xyz; axis++) {
+        const double *varying = block->where.varying[VAR_X + axis];
+        for (int64_t i = 0; i < block->count; i++)
+            gathering->xyz[3 * (gathering->count + i) + axis] =
+                varying ? varying[i] : block->where.uniform[VAR_X + axis];
+    }
+    gathering->count += block->count;
+}
+
+int64_t field_gather(const Domain *domain, double *u, double *xyz) {
+    Gathering gathering = {domain->field, u, xyz, 0};
+    domain->ops->visit(domain, gather_block, &gathering);
+    return gathering.count;
+}

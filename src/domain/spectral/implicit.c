@@ -1,0 +1,191 @@
+/* M, F, and the content that they conserve. */
+#include "domain/spectral/implicit.h"
+
+#include <string.h>
+
+#include "base/simd.h"
+#include "base/vector.h"
+
+/* Where a line's unknowns, or its equations, are in a state. The link's equation has b's place. */
+static int64_t v_at(const Domain *domain, int64_t line) {
+    return domain->bulk_size + 2 * line;
+}
+
+static int64_t b_at(const Domain *domain, int64_t line) {
+    return v_at(domain, lines_of(domain)->own.count + line);
+}
+
+/* (y + D0 b, φ) for both walls. Collective if the line is shared. */
+VECTORIZED static Vector2 wall_moments(const Domain *domain, int64_t line, const double *all_y,
+                                       const double *b) {
+    const Lines *lines = lines_of(domain);
+    const Implicit *self = lines->implicit;
+    const double *y = all_y + line * lines->pitch, *weights = self->weights + line * lines->pitch;
+    double left = 0, right = 0;
+#pragma omp simd reduction(+ : left, right)
+    for (int64_t i = 0; i < lines->pitch; i++) {
+        left += weights[i] * y[i];
+        right += weights[i] * y[i] * self->sides[i];
+    }
+    double sums[2] = {left, right};
+    if (lines->is_shared)
+        comm_sum(domain->comm, sums, 2);
+    Vector2 lifted = matrix2_apply(self->matrices[line].gram, vector2_from(b));
+    return (Vector2){{sums[0] + lifted.at[0], sums[1] + lifted.at[1]}};
+}
+
+/* out <- y + d · b, on one line. `out` may be `all_y`. */
+VECTORIZED static void sine_moments(const Domain *domain, int64_t line, const double *all_y,
+                                    const double *b, double *out) {
+    const Lines *lines = lines_of(domain);
+    const double *liftings = lines->implicit->liftings, *sides = lines->implicit->sides;
+    const double left = b[0], right = b[1];
+    const int64_t first = line * lines->pitch;
+#pragma omp simd
+    for (int64_t i = 0; i < lines->pitch; i++)
+        out[first + i] = all_y[first + i] + liftings[first + i] * (left + sides[i] * right);
+}
+
+Status implicit_mass(Domain *domain, const double *state, double *out) {
+    const Implicit *self = lines_of(domain)->implicit;
+    for (int64_t line = 0; line < lines_of(domain)->own.count; line++) {
+        const double *v = state + v_at(domain, line), *b = state + b_at(domain, line);
+        Vector2 moments = self->has_feedback ? wall_moments(domain, line, state, b) : (Vector2){0};
+        sine_moments(domain, line, state, b, out);
+        for (int side = 0; side < 2; side++) {
+            const WallRows *rows = &self->walls[side];
+            out[b_at(domain, line) + side] = rows->link_inflow * moments.at[side];
+            out[v_at(domain, line) + side] =
+                rows->is_prescribed ? 0 : v[side] + rows->own_inflow * moments.at[side];
+        }
+    }
+    return DYNBC_OK;
+}
+
+static bool has_content(const Wall *wall) {
+    return wall->flux > 0 && !wall->value;
+}
+
+/* A reservoir whose outflow is known only from what the bulk takes up. */
+static bool is_absorbed_from(const Problem *problem, const Wall *wall) {
+    return !has_content(wall) && !has_weak_contact(problem, wall);
+}
+
+/* Only the line of the tangential mean has content. */
+static bool is_mean(const Domain *domain, int64_t line) {
+    return lines_of(domain)->own.first + line == 0;
+}
+
+/* From the mean line to the whole domain, and to all ranks. */
+static void integrate(const Domain *domain, double *means, int count) {
+    if (!lines_of(domain)->is_shared)
+        comm_sum(domain->comm, means, count);
+    vector_scale(count, lines_of(domain)->wall_area, means);
+}
+
+static double source_supply(const Problem *problem, Vector2 f_moments, const double *g) {
+    double supply = 0;
+    for (int side = 0; side < 2; side++) {
+        const Wall *wall = &problem->boundary.walls[side];
+        if (!is_absorbed_from(problem, wall))
+            supply += f_moments.at[side];
+        if (has_content(wall))
+            supply += g[side] / wall->flux;
+    }
+    return supply;
+}
+
+VECTORIZED static void subtract_decay(const Domain *domain, int64_t line, const double *state,
+                                      double *out) {
+    const Lines *lines = lines_of(domain);
+    const double *rates = lines->implicit->rates, damping = lines->implicit->matrices[line].damping;
+    const int64_t first = line * lines->pitch;
+#pragma omp simd
+    for (int64_t i = 0; i < lines->pitch; i++)
+        out[first + i] -= (rates[i] + damping) * state[first + i];
+}
+
+static void wall_residuals(const Domain *domain, int64_t line, const double *state,
+                           Vector2 f_moments, const double *g, double *out) {
+    const Implicit *self = lines_of(domain)->implicit;
+    Vector2 v = vector2_from(state + v_at(domain, line));
+    Vector2 b = vector2_from(state + b_at(domain, line));
+    Vector2 conducted = matrix2_apply(self->matrices[line].stiff, b);
+    Vector2 own_rate = matrix2_apply(self->matrices[line].boundary, v);
+    for (int side = 0; side < 2; side++) {
+        const WallRows *rows = &self->walls[side];
+        double gained = f_moments.at[side] - conducted.at[side], gap = b.at[side] - v.at[side];
+        out[b_at(domain, line) + side] = rows->link_inflow * gained - rows->link_gap * gap;
+        out[v_at(domain, line) + side] =
+            rows->is_prescribed
+                ? g[side] - v.at[side]
+                : own_rate.at[side] + g[side] + rows->own_inflow * gained + rows->own_gap * gap;
+    }
+}
+
+Status implicit_residual(Domain *domain, double time, const double *state, double *out,
+                         double *supply) {
+    const Lines *lines = lines_of(domain);
+    const bool has_f = domain->problem->bulk.source;
+    double *f_ends = lines->spare_ends[0], *g = lines->spare_ends[1];
+    if (has_f)
+        sample_bulk_source(domain, time, state, out, f_ends);
+    else
+        memset(out, 0, (size_t)domain->bulk_size * sizeof *out);
+    sample_wall_sources(domain, time, state + domain->bulk_size, g);
+    *supply = 0;
+    for (int64_t line = 0; line < lines->own.count; line++) {
+        Vector2 f_moments = {0};
+        if (has_f && lines->implicit->has_feedback)
+            f_moments = wall_moments(domain, line, out, f_ends + 2 * line);
+        if (has_f)
+            sine_moments(domain, line, out, f_ends + 2 * line, out);
+        subtract_decay(domain, line, state, out);
+        wall_residuals(domain, line, state, f_moments, g + 2 * line, out);
+        if (is_mean(domain, line))
+            *supply = source_supply(domain->problem, f_moments, g + 2 * line);
+    }
+    integrate(domain, supply, 1);
+    return DYNBC_OK;
+}
+
+double implicit_norm(Domain *domain, const double *state) {
+    bool owns_ends = !lines_of(domain)->is_shared || comm_rank(domain->comm) == 0;
+    double sum = vector_sum_of_squares(owns_ends ? state_size(domain) : domain->bulk_size, state);
+    comm_sum(domain->comm, &sum, 1);
+    return sqrt(sum / 2);
+}
+
+static void observe_mean(const Domain *domain, const double *state, Observation *observed) {
+    const Problem *problem = domain->problem;
+    const LineMatrices *matrices = lines_of(domain)->implicit->matrices;
+    Vector2 v = vector2_from(state + v_at(domain, 0)), b = vector2_from(state + b_at(domain, 0));
+    Vector2 moments = wall_moments(domain, 0, state, b.at);
+    Vector2 conducted = matrix2_apply(matrices->stiff, b);
+    Vector2 own_rate = matrix2_apply(matrices->boundary, v);
+    for (int side = 0; side < 2; side++) {
+        const Wall *wall = &problem->boundary.walls[side];
+        observed->bulk += moments.at[side];
+        if (has_content(wall)) {
+            observed->boundary += v.at[side] / wall->flux;
+            observed->supply += own_rate.at[side] / wall->flux;
+        } else if (is_absorbed_from(problem, wall)) {
+            observed->absorbed += moments.at[side];
+            observed->supply += conducted.at[side];
+        } else {
+            observed->supply += wall->transfer * (v.at[side] - b.at[side]);
+        }
+    }
+}
+
+Status implicit_observe(Domain *domain, const double *state, Observation *observed) {
+    Observation mean = {0};
+    if (lines_of(domain)->own.count > 0 && is_mean(domain, 0))
+        observe_mean(domain, state, &mean);
+    double totals[4] = {mean.bulk, mean.boundary, mean.absorbed, mean.supply};
+    integrate(domain, totals, 4);
+    *observed = (Observation){{0, 0}, totals[0], totals[1], totals[2], totals[3]};
+    if (lines_of(domain)->is_shared)
+        vector2_store(vector2_from(state + v_at(domain, 0)), observed->ends);
+    return DYNBC_OK;
+}

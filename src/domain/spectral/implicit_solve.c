@@ -1,0 +1,209 @@
+/* (σ M - J) x = r. On each line the matrix is diagonal with a border of four: the modes are
+ * eliminated by four sums and one reduction, which leaves a 4×4 system for v and b. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/simd.h"
+#include "domain/spectral/implicit.h"
+
+enum { V = 0, B = 2, UNKNOWNS = 4 };
+
+typedef struct {
+    const Domain *domain;
+    double complex shift, bulk_shift; /* σ, and σ less the source's slope */
+    double *real, *imaginary;
+} System;
+
+/* R = offset + matrix · b, once the modes are eliminated. */
+typedef struct {
+    double complex offset[2], matrix[2][2];
+} Inflow;
+
+/* sums = Σ w r / (σ + λ), the same with signs, and those two with d in place of r. */
+VECTORIZED static void border_sums(const System *system, int64_t line, double complex sums[4]) {
+    const Lines *lines = lines_of(system->domain);
+    const Implicit *self = lines->implicit;
+    const int64_t first = line * lines->pitch;
+    const double *real = system->real + first, *imaginary = system->imaginary;
+    const double base = creal(system->bulk_shift) + self->matrices[line].damping;
+    const double turn = cimag(system->bulk_shift);
+    double r_re = 0, r_im = 0, rs_re = 0, rs_im = 0, d_re = 0, d_im = 0, ds_re = 0, ds_im = 0;
+#pragma omp simd reduction(+ : r_re, r_im, rs_re, rs_im, d_re, d_im, ds_re, ds_im)
+    for (int64_t i = 0; i < lines->pitch; i++) {
+        double pole = base + self->rates[i], side = self->sides[i], d = self->liftings[first + i];
+        double scale = self->weights[first + i] / (pole * pole + turn * turn);
+        double re = real[i], im = imaginary ? imaginary[first + i] : 0;
+        double term_re = scale * (re * pole + im * turn), term_im = scale * (im * pole - re * turn);
+        r_re += term_re;
+        r_im += term_im;
+        rs_re += side * term_re;
+        rs_im += side * term_im;
+        d_re += scale * d * pole;
+        d_im -= scale * d * turn;
+        ds_re += side * scale * d * pole;
+        ds_im -= side * scale * d * turn;
+    }
+    sums[0] = r_re + I * r_im;
+    sums[1] = rs_re + I * rs_im;
+    sums[2] = d_re + I * d_im;
+    sums[3] = ds_re + I * ds_im;
+}
+
+static Inflow eliminate_modes(const System *system, int64_t line) {
+    const Lines *lines = lines_of(system->domain);
+    const LineMatrices *matrices = &lines->implicit->matrices[line];
+    double complex sums[4], shift = system->bulk_shift;
+    border_sums(system, line, sums);
+    if (lines->is_shared)
+        comm_sum(system->domain->comm, (double *)sums, 8);
+    Inflow inflow;
+    for (int i = 0; i < 2; i++) {
+        inflow.offset[i] = shift * sums[i];
+        for (int j = 0; j < 2; j++)
+            inflow.matrix[i][j] = shift * (matrices->gram.at[i][j] - shift * sums[2 + (i != j)]) +
+                                  matrices->stiff.at[i][j];
+    }
+    return inflow;
+}
+
+static double magnitude(double complex z) {
+    return fabs(creal(z)) + fabs(cimag(z));
+}
+
+/* Gaussian elimination. The last column is the right-hand side, and becomes the solution. The rows
+ * differ by factors such as γ h, so they are scaled before the pivots are chosen. */
+static void solve_small(double complex rows[UNKNOWNS][UNKNOWNS + 1]) {
+    for (int i = 0; i < UNKNOWNS; i++) {
+        double largest = 0;
+        for (int j = 0; j < UNKNOWNS; j++)
+            largest = magnitude(rows[i][j]) > largest ? magnitude(rows[i][j]) : largest;
+        for (int j = 0; j <= UNKNOWNS; j++)
+            rows[i][j] *= 1 / largest;
+    }
+    for (int column = 0; column < UNKNOWNS; column++) {
+        int best = column;
+        for (int i = column + 1; i < UNKNOWNS; i++)
+            best = magnitude(rows[i][column]) > magnitude(rows[best][column]) ? i : best;
+        double complex pivot[UNKNOWNS + 1], inverse = 1 / rows[best][column];
+        for (int j = 0; j <= UNKNOWNS; j++) {
+            pivot[j] = rows[best][j] * inverse;
+            rows[best][j] = rows[column][j];
+        }
+        for (int i = 0; i < UNKNOWNS; i++) {
+            double complex factor = rows[i][column];
+            for (int j = column; j <= UNKNOWNS && factor != 0; j++)
+                rows[i][j] -= factor * pivot[j];
+        }
+        memcpy(rows[column], pivot, sizeof pivot);
+    }
+}
+
+static void add_inflow(double complex row[UNKNOWNS + 1], int side, double inflow_factor,
+                       const Inflow *inflow, double gap_factor) {
+    row[B] += inflow_factor * inflow->matrix[side][0];
+    row[B + 1] += inflow_factor * inflow->matrix[side][1];
+    row[UNKNOWNS] -= inflow_factor * inflow->offset[side];
+    row[B + side] += gap_factor;
+    row[V + side] -= gap_factor;
+}
+
+static int64_t place_of(const Domain *domain, int64_t line, int unknown) {
+    return domain->bulk_size + 2 * (line + unknown / 2 * lines_of(domain)->own.count) + unknown % 2;
+}
+
+static void solve_border(const System *system, int64_t line, double complex b[2]) {
+    const Implicit *self = lines_of(system->domain)->implicit;
+    Inflow inflow = self->has_feedback ? eliminate_modes(system, line) : (Inflow){0};
+    double complex rows[UNKNOWNS][UNKNOWNS + 1] = {0};
+    for (int i = 0; i < UNKNOWNS; i++) {
+        int64_t place = place_of(system->domain, line, i);
+        rows[i][UNKNOWNS] =
+            system->real[place] + I * (system->imaginary ? system->imaginary[place] : 0);
+    }
+    for (int side = 0; side < 2; side++) {
+        const WallRows *wall = &self->walls[side];
+        add_inflow(rows[B + side], side, wall->link_inflow, &inflow, wall->link_gap);
+        add_inflow(rows[V + side], side, wall->own_inflow, &inflow, -wall->own_gap);
+        rows[V + side][V + side] += wall->is_prescribed ? 1 : system->shift;
+        for (int j = 0; j < 2; j++)
+            rows[V + side][V + j] -=
+                self->matrices[line].boundary.at[side][j] + self->wall_slopes.at[side][j];
+    }
+    solve_small(rows);
+    for (int i = 0; i < UNKNOWNS; i++) {
+        int64_t place = place_of(system->domain, line, i);
+        system->real[place] = creal(rows[i][UNKNOWNS]);
+        if (system->imaginary)
+            system->imaginary[place] = cimag(rows[i][UNKNOWNS]);
+    }
+    b[0] = rows[B][UNKNOWNS];
+    b[1] = rows[B + 1][UNKNOWNS];
+}
+
+/* y = (r - σ d · b) / (σ + λ) */
+VECTORIZED static void solve_modes(const System *system, int64_t line, const double complex b[2]) {
+    const Lines *lines = lines_of(system->domain);
+    const Implicit *self = lines->implicit;
+    const int64_t first = line * lines->pitch;
+    const double *rates = self->rates, *sides = self->sides, *liftings = self->liftings + first;
+    const double complex left = system->bulk_shift * b[0], right = system->bulk_shift * b[1];
+    const double left_re = creal(left), left_im = cimag(left);
+    const double right_re = creal(right), right_im = cimag(right);
+    const double base = creal(system->bulk_shift) + self->matrices[line].damping;
+    const double turn = cimag(system->bulk_shift);
+    double *real = system->real + first;
+    if (!system->imaginary) {
+#pragma omp simd
+        for (int64_t i = 0; i < lines->pitch; i++)
+            real[i] = (real[i] - liftings[i] * (left_re + sides[i] * right_re)) / (base + rates[i]);
+        return;
+    }
+    double *imaginary = system->imaginary + first;
+#pragma omp simd
+    for (int64_t i = 0; i < lines->pitch; i++) {
+        double re = real[i] - liftings[i] * (left_re + sides[i] * right_re);
+        double im = imaginary[i] - liftings[i] * (left_im + sides[i] * right_im);
+        double pole = base + rates[i], scale = 1 / (pole * pole + turn * turn);
+        real[i] = scale * (re * pole + im * turn);
+        imaginary[i] = scale * (im * pole - re * turn);
+    }
+}
+
+Status implicit_solve(Domain *domain, double complex shift, double *real, double *imaginary) {
+    const Lines *lines = lines_of(domain);
+    System system = {domain, shift, shift - lines->implicit->bulk_slope, real, imaginary};
+    for (int64_t line = 0; line < lines->own.count; line++) {
+        double complex b[2];
+        solve_border(&system, line, b);
+        solve_modes(&system, line, b);
+    }
+    return DYNBC_OK;
+}
+
+/* Only constant coefficients keep the modes apart, so each slope is one number for all points. */
+Status implicit_linearise(Domain *domain, double time, const double *state) {
+    Implicit *self = lines_of(domain)->implicit;
+    source_slopes(domain, time, state, &self->bulk_slope, &self->wall_slopes);
+    self->bulk_slope = fmin(self->bulk_slope, 0); /* growth would move the poles towards zero */
+    return DYNBC_OK;
+}
+
+/* An implicit Euler step so short that only the constraints act. */
+Status implicit_project(Domain *domain, double *state) {
+    const double shift = 1e40 / domain->problem->time.end;
+    Lines *lines = lines_of(domain);
+    double *moments = NULL;
+    Status status = ALLOCATE(domain->comm, moments, state_size(domain));
+    if (status == DYNBC_OK) {
+        implicit_mass(domain, state, moments);
+        for (int64_t i = 0; i < state_size(domain); i++) {
+            int64_t end = i - domain->bulk_size;
+            bool is_value = end >= 0 && end < 2 * lines->own.count &&
+                            lines->implicit->walls[end % 2].is_prescribed;
+            state[i] = is_value ? state[i] : shift * moments[i];
+        }
+        status = implicit_solve(domain, shift, state, NULL);
+    }
+    release(moments);
+    return status;
+}

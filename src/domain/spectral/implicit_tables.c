@@ -1,0 +1,100 @@
+/* The coefficients of the weak form. */
+#include "base/memory.h"
+#include "domain/spectral/implicit.h"
+#include "domain/spectral/modes.h"
+
+/* The weights w_k are the exact (sin ω x, φ) times 1 + TAIL θ^4. That makes Σ d_k w_k / λ_k, the
+ * next term of the flux's series, equal to its sum to infinity up to order h^4. With g = θ³ cos θ /
+ * sin³ θ and integrals over (0, π/2),     TAIL = (∫ (1 - g) / θ^4 + (2/π)³ / 3) / ∫ g. */
+static const double TAIL = 0.17331199160350282;
+
+static Matrix2 symmetric(double same_wall, double other_wall) {
+    return (Matrix2){{{same_wall, other_wall}, {other_wall, same_wall}}};
+}
+
+static LineMatrices matrices_of(const Problem *problem, double tangential) {
+    double length = problem->domain.length, conductance = problem->bulk.diffusivity / length;
+    double m = sqrt(tangential) * length, m2 = m * m;
+    double own = m > 0 ? m / tanh(m) : 1, across = m > 0 ? m / sinh(m) : 1;
+    /* G is N's derivative in μ², which cancels for long waves unless it is taken from the series.
+     */
+    Matrix2 gram = m < 0.02 ? symmetric(length * (1.0 / 3 - m2 * (2.0 / 45 - m2 * 2 / 315)),
+                                        length * (1.0 / 6 - m2 * (7.0 / 180 - m2 * 31 / 5040)))
+                            : symmetric(length * (own - across * across) / (2 * m2),
+                                        length * across * (own - 1) / (2 * m2));
+    return (LineMatrices){.damping = problem->bulk.diffusivity * tangential,
+                          .gram = gram,
+                          .stiff = symmetric(conductance * own, -conductance * across),
+                          .boundary = boundary_matrix(problem, tangential)};
+}
+
+/* q is both -R and h (b - v). Of the two, v's equation takes the one that rounding spoils less. */
+static WallRows rows_of(const Problem *problem, const Wall *wall) {
+    WallRows rows = {.link_gap = 1, .is_prescribed = wall->value != NULL};
+    if (!has_perfect_contact(wall)) {
+        rows.link_inflow = 1;
+        rows.link_gap = wall->transfer;
+    }
+    if (rows.is_prescribed)
+        return rows;
+    if (has_weak_contact(problem, wall))
+        rows.own_gap = wall->flux * wall->transfer;
+    else
+        rows.own_inflow = wall->flux;
+    return rows;
+}
+
+static void tabulate_block(const ModeBlock *block, Implicit *self) {
+    const Domain *domain = block->domain;
+    const Lines *lines = lines_of(domain);
+    for (int i = 0; i < block->count; i++) {
+        double frequency = block->frequency[i];
+        self->rates[block->offset + i] = domain->problem->bulk.diffusivity * frequency * frequency;
+        self->sides[block->offset + i] = block->side[i];
+    }
+    for (int64_t line = 0; line < lines->own.count; line++) {
+        int64_t offset = line * lines->pitch + block->offset;
+        double tangential = lines->geometry->tangential(domain, line);
+        lifting_coefficients(block, block->count, LIFTING_CORRECTED, tangential,
+                             self->liftings + offset);
+        for (int i = 0; i < block->count; i++) {
+            double frequency = block->frequency[i], angle = frequency * domain->spacing / 2;
+            self->weights[offset + i] = frequency / (frequency * frequency + tangential) *
+                                        (1 + TAIL * (angle * angle) * (angle * angle));
+        }
+    }
+}
+
+Status implicit_create(Domain *domain) {
+    const Problem *problem = domain->problem;
+    Lines *lines = lines_of(domain);
+    TRY(ALLOCATE(domain->comm, lines->implicit, 1));
+    Implicit *self = lines->implicit;
+    TRY(ALLOCATE(domain->comm, self->matrices, lines->own.count));
+    TRY(ALLOCATE(domain->comm, self->rates, lines->pitch));
+    TRY(ALLOCATE(domain->comm, self->sides, lines->pitch));
+    TRY(ALLOCATE(domain->comm, self->liftings, domain->bulk_size));
+    TRY(ALLOCATE(domain->comm, self->weights, domain->bulk_size));
+    self->has_feedback = problem_is_two_way(problem);
+    for (int side = 0; side < 2; side++)
+        self->walls[side] = rows_of(problem, &problem->boundary.walls[side]);
+    for (int64_t line = 0; line < lines->own.count; line++)
+        self->matrices[line] = matrices_of(problem, lines->geometry->tangential(domain, line));
+    ModeBlock block;
+    for (mode_block_start(&block, domain); mode_block_next(&block);) {
+        mode_block_describe(&block, block.count);
+        tabulate_block(&block, self);
+    }
+    return DYNBC_OK;
+}
+
+void implicit_destroy(Implicit *implicit) {
+    if (!implicit)
+        return;
+    release(implicit->matrices);
+    release(implicit->rates);
+    release(implicit->sides);
+    release(implicit->liftings);
+    release(implicit->weights);
+    release(implicit);
+}

@@ -1,0 +1,122 @@
+/* Initial data, which may jump between the bulk and a wall. */
+#include <string.h>
+
+#include "base/profile.h"
+#include "base/text.h"
+#include "base/vector.h"
+#include "domain/spectral/implicit.h"
+#include "domain/spectral/modes.h"
+
+typedef struct {
+    const Formula *formula;
+    double *field;
+    double largest, first_bad_x;
+} InnerSampling;
+
+static void sample_inner_block(const PointBlock *block, void *context) {
+    InnerSampling *sampling = context;
+    double *values = sampling->field + block->offset;
+    formula_evaluate(sampling->formula, &block->where, block->count, values);
+    double largest = vector_largest(block->count, values);
+    sampling->largest = fmax(sampling->largest, largest);
+    const double *x = block->where.varying[VAR_X];
+    for (int64_t i = 0; !isfinite(largest) && i < block->count; i++)
+        if (!isfinite(values[i]))
+            sampling->first_bad_x =
+                fmin(sampling->first_bad_x, x ? x[i] : block->where.uniform[VAR_X]);
+}
+
+static Status sample_wall_initial(Domain *domain, int side) {
+    static const char *const keys[2][2] = {{"boundary.left.initial", "boundary.left.value"},
+                                           {"boundary.right.initial", "boundary.right.value"}};
+    const Problem *problem = domain->problem;
+    const Lines *lines = lines_of(domain);
+    const Wall *wall = &problem->boundary.walls[side];
+    const Formula *own = wall->value ? wall->value : wall->initial;
+    int64_t count = lines->wall_points;
+    double *u = lines->wall_u + side * count, *v = lines->wall_v + side * count;
+    sample_wall(domain, side, problem->bulk.initial, 0, NULL, u);
+    sample_wall(domain, side, own ? own : problem->bulk.initial, 0, NULL, v);
+    if (isfinite(vector_largest(count, v))) {
+        for (int64_t i = 0; i < count; i++)
+            u[i] = isfinite(u[i]) ? u[i] : v[i]; /* such as sin(x)/x at 0 */
+        return DYNBC_OK;
+    }
+    if (!own)
+        return REFUSE_KEY(problem, "bulk.initial",
+                          "bulk.initial is not finite on the %s boundary; change it, or set %s",
+                          wall->name, keys[side][0]);
+    const char *key = keys[side][wall->value != NULL];
+    return REFUSE_KEY(problem, key, "%s is not finite at t = 0; change it", key);
+}
+
+static bool walls_jump(const Domain *domain, double largest) {
+    const Lines *lines = lines_of(domain);
+    for (int64_t i = 0; i < 2 * lines->wall_points; i++)
+        if (domain->problem->boundary.walls[i / lines->wall_points].transfer > 0 &&
+            fabs(lines->wall_u[i] - lines->wall_v[i]) > 1e-8 * largest)
+            return true;
+    return false;
+}
+
+/* Leaves the bulk's own trace on the walls of u. */
+static Status sample_initial(Domain *domain) {
+    const Problem *problem = domain->problem;
+    InnerSampling sampling = {problem->bulk.initial, domain->field, 0, INFINITY};
+    Phase outer = phase_switch(PHASE_SAMPLING);
+    lines_of(domain)->geometry->visit_inner(domain, sample_inner_block, &sampling);
+    phase_switch(outer);
+    double extremes[2] = {sampling.largest, -sampling.first_bad_x};
+    comm_max(domain->comm, extremes, 2);
+    if (isfinite(extremes[1]))
+        return REFUSE_KEY(
+            problem, "bulk.initial",
+            "bulk.initial is not finite at x = %s; change it there, with if() perhaps",
+            format_number(-extremes[1]).text);
+    TRY(agree(domain->comm, sample_wall_initial(domain, 0)));
+    TRY(agree(domain->comm, sample_wall_initial(domain, 1)));
+    domain->has_jump = walls_jump(domain, extremes[0]);
+    return DYNBC_OK;
+}
+
+Status spectral_show_initial(Domain *domain) {
+    TRY(sample_initial(domain));
+    join_walls(domain);
+    return DYNBC_OK;
+}
+
+/* The jump's sine series is known, and sampling it would cost two orders. */
+static void absorb_jump(Domain *domain, const double *trace, double *state) {
+    const Lines *lines = lines_of(domain);
+    double *jump = lines->spare_ends[1];
+    for (int64_t i = 0; i < 2 * lines->own.count; i++)
+        jump[i] = trace[i] - state[domain->bulk_size + i];
+    if (vector_largest(2 * lines->own.count, jump) > 0)
+        add_lifting(domain, LIFTING_EXACT, jump, state);
+}
+
+Status spectral_start(Domain *domain, double *state, Observation *observed) {
+    const Lines *lines = lines_of(domain);
+    const Geometry *geometry = lines->geometry;
+    double *v = state + domain->bulk_size, *trace = lines->spare_ends[0];
+    size_t ends_bytes = 2 * (size_t)lines->own.count * sizeof *v;
+    TRY(sample_initial(domain));
+    geometry->walls_to_ends(domain, lines->wall_v, v);
+    if (domain->form == FORM_SPLIT) {
+        geometry->analyse(domain, v, state);
+        return DYNBC_OK;
+    }
+    geometry->walls_to_ends(domain, lines->wall_u, trace);
+    geometry->analyse(domain, trace, state);
+    if (domain->form == FORM_EXACT) {
+        absorb_jump(domain, trace, state);
+        return DYNBC_OK;
+    }
+    memcpy(v + 2 * lines->own.count, trace, ends_bytes);
+    TRY(implicit_observe(domain, state, observed));
+    if (problem_is_two_way(domain->problem))
+        return implicit_project(domain, state);
+    absorb_jump(domain, trace, state);
+    memcpy(v + 2 * lines->own.count, v, ends_bytes);
+    return DYNBC_OK;
+}

@@ -1,0 +1,131 @@
+/* What the files of this folder share.
+ *
+ * Each tangential Fourier mode of a slab, with wave number μ, is a problem on a *line*:
+ *
+ *     u_t = c (u_xx - μ² u),     v_t = (B - κ μ²) v,
+ *
+ * and the interval is the one line with μ = 0. All mathematics is done on lines; a `Geometry` says
+ * which lines and modes a rank has, and transforms between them and grid points.
+ *
+ *     state    y[line][mode]  v[line][side]  and in FORM_IMPLICIT b[line][side], the trace of u
+ *     field    u at the inner points,  u[side][wall point],  v[side][wall point]
+ *
+ * Every rank has the walls of the field whole. */
+#ifndef DYNBC_DOMAIN_SPECTRAL_LINES_H
+#define DYNBC_DOMAIN_SPECTRAL_LINES_H
+
+#include <math.h>
+
+#include "domain/domain.h"
+#include "domain/spectral/matrix2.h"
+#include "transform/comb.h"
+
+/* Arrays named `walls` are [side][wall point]; those named `ends` are [line][side]. */
+typedef struct {
+    Status (*survey)(const Problem *problem, int64_t nx, int ranks, Survey *survey);
+    /* Sets the domain's shapes, and the members of `Lines` that say so. */
+    Status (*create)(Domain *domain);
+    void (*destroy)(Domain *domain);
+
+    void (*visit_inner)(const Domain *domain, BlockVisitor visitor, void *context);
+    /* The blocks' offsets count from `offset`. */
+    void (*visit_plane)(const Domain *domain, double x, int64_t offset, BlockVisitor visitor,
+                        void *context);
+
+    /* The modes that this rank has, the same on each of its lines. */
+    Segment (*mode_segment)(const Domain *domain, int64_t which);
+    double (*tangential)(const Domain *domain, int64_t line); /* μ² */
+
+    void (*walls_to_ends)(Domain *domain, const double *walls, double *ends);
+    void (*ends_to_walls)(Domain *domain, const double *ends, double *walls);
+    /* Between the field's inner points and y, the sine coefficients of the samples of u - D0 ends.
+     */
+    void (*analyse)(Domain *domain, const double *ends, double *y);
+    void (*synthesise)(Domain *domain, const double *ends, const double *y);
+
+    Status (*write_u)(Domain *domain, const Stream *to);
+    Status (*read_u)(Domain *domain, const Stream *from);
+    /* The first `stored_modes` items of a state in a file. */
+    Status (*write_y)(Domain *domain, const double *y, const Stream *to);
+    Status (*read_y)(Domain *domain, double *y, const Stream *from);
+} Geometry;
+
+extern const Geometry interval_geometry, slab_geometry;
+
+typedef struct {
+    const Geometry *geometry;
+
+    /* Set by the geometry. */
+    void *grid;
+    Range own;      /* this rank's lines */
+    int64_t total;  /* lines */
+    bool is_shared; /* every rank has part of the one line, and a copy of its ends */
+    int64_t pitch;  /* between lines. Entries of y outside the segments are zero */
+    int64_t segment_count, stored_modes, inner_size, wall_points;
+    double wall_area;
+
+    double *wall_u, *wall_v; /* in the field */
+    double *spare_walls, *spare_ends[2];
+    struct Implicit *implicit;
+} Lines;
+
+static inline Lines *lines_of(const Domain *domain) {
+    return domain->own;
+}
+
+static inline bool has_perfect_contact(const Wall *wall) {
+    return isinf(wall->transfer);
+}
+
+/* The boundary's B - κ μ², with zeros in the rows of prescribed values. */
+Matrix2 boundary_matrix(const Problem *problem, double tangential);
+
+static inline Matrix2 line_matrix(const Domain *domain, int64_t line) {
+    return boundary_matrix(domain->problem, lines_of(domain)->geometry->tangential(domain, line));
+}
+
+/* ---- points.c ---- */
+
+void spectral_visit(const Domain *domain, BlockVisitor visitor, void *context);
+Status spectral_show(Domain *domain, const double *state);
+
+/* Sets u = v in the field, on the walls that are in perfect contact. */
+void join_walls(Domain *domain);
+
+/* Evaluates a formula on one wall, where `v` is the walls that it sees, or NULL. */
+void sample_wall(const Domain *domain, int side, const Formula *formula, double time,
+                 const double *v, double *values);
+
+/* ---- initial.c ---- */
+
+Status spectral_show_initial(Domain *domain);
+Status spectral_start(Domain *domain, double *state, Observation *observed);
+
+/* ---- sources.c ---- */
+
+/* f as its samples' modes `y` after taking off the extension of its `ends`. */
+void sample_bulk_source(Domain *domain, double time, const double *state, double *y, double *ends);
+
+/* g, or the value where that is prescribed. `v` may be NULL if only those values are wanted. */
+void sample_wall_sources(Domain *domain, double time, const double *v, double *ends);
+
+/* The middle of the range, over all points, of ∂f/∂u and of each ∂g_i/∂v_j. */
+void source_slopes(Domain *domain, double time, const double *state, double *bulk, Matrix2 *walls);
+
+/* ---- split.c, leap.c ---- */
+
+Status spectral_bulk_flow(Domain *domain, double time, double *y, const double *f);
+Status spectral_boundary_flow(Domain *domain, double time, double *v, const double *g);
+Status spectral_boundary_rate(Domain *domain, const double *v, double *w);
+Status spectral_lift(Domain *domain, const double *w, double *y);
+Status spectral_sources(Domain *domain, double time, const double *state, double *sources);
+Status spectral_prescribe(Domain *domain, double time, double *v);
+void spectral_forecast(const Domain *domain, const double *state, double time, double ends[2]);
+Status spectral_leap(Domain *domain, const Splitting *splitting, double tau, int64_t count,
+                     double *state);
+
+/* ---- semigroup.c ---- */
+
+Status spectral_evolve(Domain *domain, double time, double *state);
+
+#endif

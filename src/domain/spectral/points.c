@@ -1,0 +1,79 @@
+/* The grid points of an interval or a slab, and values on them. */
+#include <string.h>
+
+#include "domain/spectral/lines.h"
+
+typedef struct {
+    BlockVisitor visitor;
+    void *context;
+} Forwarding;
+
+static void visit_as_copy(const PointBlock *block, void *context) {
+    const Forwarding *to = context;
+    PointBlock copy = *block;
+    copy.is_copy = true;
+    to->visitor(&copy, to->context);
+}
+
+void spectral_visit(const Domain *domain, BlockVisitor visitor, void *context) {
+    const Lines *lines = lines_of(domain);
+    lines->geometry->visit_inner(domain, visitor, context);
+    Forwarding original = {visitor, context};
+    Forwarding walls = comm_rank(domain->comm) ? (Forwarding){visit_as_copy, &original} : original;
+    for (int side = 0; side < 2; side++)
+        lines->geometry->visit_plane(domain, side * domain->problem->domain.length,
+                                     lines->inner_size + side * lines->wall_points, walls.visitor,
+                                     walls.context);
+}
+
+void join_walls(Domain *domain) {
+    const Lines *lines = lines_of(domain);
+    for (int side = 0; side < 2; side++)
+        if (has_perfect_contact(&domain->problem->boundary.walls[side]))
+            memcpy(lines->wall_u + side * lines->wall_points,
+                   lines->wall_v + side * lines->wall_points,
+                   (size_t)lines->wall_points * sizeof(double));
+}
+
+Status spectral_show(Domain *domain, const double *state) {
+    const Lines *lines = lines_of(domain);
+    const double *v = state + domain->bulk_size;
+    const double *trace = domain->form == FORM_IMPLICIT ? v + 2 * lines->own.count : v;
+    lines->geometry->synthesise(domain, trace, state);
+    lines->geometry->ends_to_walls(domain, trace, lines->wall_u);
+    lines->geometry->ends_to_walls(domain, v, lines->wall_v);
+    join_walls(domain); /* the implicit form holds u = v to rounding only */
+    return DYNBC_OK;
+}
+
+typedef struct {
+    const Formula *formula;
+    double time;
+    const double *own, *left, *right;
+    double *values;
+} WallSampling;
+
+static void sample_wall_block(const PointBlock *block, void *context) {
+    const WallSampling *sampling = context;
+    Arguments arguments = block->where;
+    arguments.uniform[VAR_T] = sampling->time;
+    if (sampling->own) {
+        arguments.varying[VAR_V] = sampling->own + block->offset;
+        arguments.varying[VAR_LEFT] = sampling->left + block->offset;
+        arguments.varying[VAR_RIGHT] = sampling->right + block->offset;
+    }
+    formula_evaluate(sampling->formula, &arguments, block->count, sampling->values + block->offset);
+}
+
+void sample_wall(const Domain *domain, int side, const Formula *formula, double time,
+                 const double *v, double *values) {
+    const Lines *lines = lines_of(domain);
+    WallSampling sampling = {.formula = formula, .time = time, .values = values};
+    if (v) {
+        sampling.own = v + side * lines->wall_points;
+        sampling.left = v;
+        sampling.right = v + lines->wall_points;
+    }
+    lines->geometry->visit_plane(domain, side * domain->problem->domain.length, 0,
+                                 sample_wall_block, &sampling);
+}

@@ -1,0 +1,272 @@
+/* The slab: many lines, each whole on one rank together with its ends. */
+#include <inttypes.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "domain/spectral/modes.h"
+#include "transform/sine_fourier.h"
+
+/* A plane is [rows][columns]: [1][ny] in two dimensions, [ny][nz] in three. */
+typedef struct {
+    SlabLayout layout;
+    SineFourier *transform;
+    double row_period, column_period;
+    Variable along_row;
+    double *column_positions;
+    ModeBlock *blocks; /* a line's modes, described once */
+} Slab;
+
+static Slab *slab_of(const Domain *domain) {
+    return lines_of(domain)->grid;
+}
+
+static SlabLayout layout_of(const Problem *problem, int64_t nx, int ranks, int rank) {
+    int64_t ny = problem->domain.ny, nz = problem->domain.nz;
+    return nz ? slab_layout(nx, ny, nz, ranks, rank) : slab_layout(nx, 1, ny, ranks, rank);
+}
+
+static int64_t block_count(int64_t nx) {
+    return ceil_div(nx - 1, BLOCK_MODES);
+}
+
+static int64_t planes_at_once(const SlabLayout *layout) {
+    enum { PIECE = 1 << 18 };
+    return max64(1, PIECE / (layout->rows * layout->columns));
+}
+
+static Status survey(const Problem *problem, int64_t nx, int ranks, Survey *survey) {
+    SlabLayout layout = layout_of(problem, nx, ranks, 0);
+    if (layout.waves > INT_MAX)
+        return REFUSE_KEY(problem, "domain.ny",
+                          "a wall may have at most 2^31 Fourier modes; lower ny or nz");
+    double wall = (double)(layout.rows * layout.columns);
+    survey->points = ((double)nx + 1) * wall;
+    survey->state_bytes = 2 * sizeof(double) * (double)layout.own_waves.count * ((double)nx + 3);
+    survey->field_bytes =
+        sizeof(double) * ((double)layout.own_planes.count * (double)layout.plane_pitch + 4 * wall);
+    survey->working_bytes = sine_fourier_bytes(&layout, ranks) +
+                            sizeof(ModeBlock) * (double)block_count(nx) +
+                            sizeof(double) * wall * (double)(6 + planes_at_once(&layout));
+    int64_t busy = min64(nx - 1, layout.waves);
+    if (busy < ranks)
+        snprintf(survey->advice, sizeof survey->advice,
+                 "this slab distributes badly: its %" PRId64 " inner planes and %" PRId64
+                 " tangential waves leave ranks idle; use at most %" PRId64 " ranks",
+                 nx - 1, layout.waves, busy);
+    return DYNBC_OK;
+}
+
+static void set_shapes(Domain *domain) {
+    int64_t nx = domain->resolution, ny = domain->problem->domain.ny,
+            nz = domain->problem->domain.nz;
+    int rank = nz ? 3 : 2;
+    domain->u_shape = (ArrayShape){.rank = rank, .extent = {nx + 1, ny, nz}};
+    domain->v_shape = (ArrayShape){.rank = rank, .extent = {2, ny, nz}};
+    static const char *const axes[] = {"x", "y", "z"};
+    domain->geometry_count = rank;
+    for (int axis = 0; axis < rank; axis++)
+        domain->geometry[axis] =
+            (ArrayShape){.name = axes[axis], .rank = 1, .extent = {domain->u_shape.extent[axis]}};
+}
+
+static Status tabulate(Domain *domain, Slab *slab) {
+    int64_t columns = slab->layout.columns;
+    TRY(ALLOCATE(domain->comm, slab->column_positions, columns));
+    for (int64_t j = 0; j < columns; j++)
+        slab->column_positions[j] = (double)j * (slab->column_period / (double)columns);
+    TRY(ALLOCATE(domain->comm, slab->blocks, block_count(domain->resolution)));
+    ModeBlock block, *kept = slab->blocks;
+    for (mode_block_start(&block, domain); mode_block_next(&block);) {
+        mode_block_describe(&block, block.count);
+        *kept++ = block;
+    }
+    return DYNBC_OK;
+}
+
+static Status create(Domain *domain) {
+    const Problem *problem = domain->problem;
+    Lines *lines = lines_of(domain);
+    Slab *slab = NULL;
+    Status status = ALLOCATE(domain->comm, slab, 1);
+    lines->grid = slab;
+    TRY(status);
+    bool is_3d = problem->domain.nz > 0;
+    SlabLayout layout =
+        layout_of(problem, domain->resolution, comm_size(domain->comm), comm_rank(domain->comm));
+    *slab = (Slab){.layout = layout,
+                   .row_period = is_3d ? problem->domain.period_y : 1,
+                   .column_period = is_3d ? problem->domain.period_z : problem->domain.period_y,
+                   .along_row = is_3d ? VAR_Z : VAR_Y};
+    lines->own = (Range){2 * layout.own_waves.first, 2 * layout.own_waves.count};
+    lines->total = 2 * layout.waves;
+    lines->pitch = layout.nx - 1;
+    lines->segment_count = 1;
+    lines->stored_modes = lines->total * lines->pitch;
+    lines->inner_size = layout.own_planes.count * layout.plane_pitch;
+    lines->wall_points = layout.rows * layout.columns;
+    lines->wall_area = slab->row_period * slab->column_period;
+    set_shapes(domain);
+    TRY(tabulate(domain, slab));
+    return sine_fourier_create(domain->comm, &layout, &slab->transform);
+}
+
+static void destroy(Domain *domain) {
+    Slab *slab = slab_of(domain);
+    sine_fourier_destroy(slab->transform);
+    release(slab->column_positions);
+    release(slab->blocks);
+    release(slab);
+}
+
+static void visit_plane(const Domain *domain, double x, int64_t offset, BlockVisitor visitor,
+                        void *context) {
+    const Slab *slab = slab_of(domain);
+    int64_t rows = slab->layout.rows, columns = slab->layout.columns;
+    PointBlock block = {.where.uniform[VAR_X] = x};
+    for (int64_t row = 0; row < rows; row++) {
+        block.where.uniform[VAR_Y] = (double)row * (slab->row_period / (double)rows);
+        for (int64_t done = 0; done < columns; done += BLOCK_POINTS) {
+            block.where.varying[slab->along_row] = slab->column_positions + done;
+            block.offset = offset + row * columns + done;
+            block.count = min64(BLOCK_POINTS, columns - done);
+            visitor(&block, context);
+        }
+    }
+}
+
+static void visit_inner(const Domain *domain, BlockVisitor visitor, void *context) {
+    const SlabLayout *layout = &slab_of(domain)->layout;
+    for (int64_t plane = 0; plane < layout->own_planes.count; plane++)
+        visit_plane(domain, (double)(layout->own_planes.first + plane + 1) * domain->spacing,
+                    plane * layout->plane_pitch, visitor, context);
+}
+
+static Segment mode_segment(const Domain *domain, int64_t which) {
+    (void)which;
+    return (Segment){.first = 1, .stride = 1, .count = domain->resolution - 1};
+}
+
+static double tangential(const Domain *domain, int64_t line) {
+    const Slab *slab = slab_of(domain);
+    int64_t wave = slab->layout.own_waves.first + line / 2, in_row = slab->layout.columns / 2 + 1;
+    int64_t row = wave / in_row;
+    double first = 2 * M_PI * (double)min64(row, slab->layout.rows - row) / slab->row_period;
+    double second = 2 * M_PI * (double)(wave % in_row) / slab->column_period;
+    return first * first + second * second;
+}
+
+static void walls_to_ends(Domain *domain, const double *walls, double *ends) {
+    for (int side = 0; side < 2; side++)
+        plane_analyse(slab_of(domain)->transform, walls + side * lines_of(domain)->wall_points, 2,
+                      ends + side);
+}
+
+static void ends_to_walls(Domain *domain, const double *ends, double *walls) {
+    for (int side = 0; side < 2; side++)
+        plane_synthesise(slab_of(domain)->transform, ends + side, 2,
+                         walls + side * lines_of(domain)->wall_points);
+}
+
+typedef struct {
+    const Domain *domain;
+    const double *ends;
+    double factor;
+} WaveLifting;
+
+static void lift_wave(const void *context, int64_t wave, double *two_lines) {
+    const WaveLifting *lifting = context;
+    const Domain *domain = lifting->domain;
+    double coefficients[BLOCK_MODES], wave_number_squared = tangential(domain, 2 * wave);
+    for (int64_t which = 0; which < block_count(domain->resolution); which++) {
+        const ModeBlock *block = &slab_of(domain)->blocks[which];
+        lifting_coefficients(block, block->count, LIFTING_SAMPLED, wave_number_squared,
+                             coefficients);
+        for (int64_t part = 0; part < 2; part++)
+            add_to_modes(block, coefficients, lifting->factor, lifting->ends + 4 * wave + 2 * part,
+                         two_lines + part * lines_of(domain)->pitch);
+    }
+}
+
+static void analyse(Domain *domain, const double *ends, double *y) {
+    WaveHook remove_lifting = {lift_wave, &(WaveLifting){domain, ends, -1}};
+    sine_fourier_analyse(slab_of(domain)->transform, domain->field, remove_lifting, y);
+}
+
+static void synthesise(Domain *domain, const double *ends, const double *y) {
+    WaveHook restore_lifting = {lift_wave, &(WaveLifting){domain, ends, 1}};
+    sine_fourier_synthesise(slab_of(domain)->transform, y, restore_lifting, domain->field);
+}
+
+static Status pass_walls(Domain *domain, const Stream *stream) {
+    const Lines *lines = lines_of(domain);
+    int64_t wall = lines->wall_points, count = comm_rank(domain->comm) == 0 ? wall : 0;
+    TRY(stream_pass(stream, 0, count, lines->wall_u));
+    return stream_pass(stream, domain->resolution * wall, count, lines->wall_u + wall);
+}
+
+static void copy_planes(int64_t count, int64_t size, const double *from, int64_t from_pitch,
+                        double *to, int64_t to_pitch) {
+    for (int64_t plane = 0; plane < count; plane++)
+        memcpy(to + plane * to_pitch, from + plane * from_pitch, (size_t)size * sizeof *to);
+}
+
+/* The planes are padded in the field, so they pass through a buffer where they are not. */
+static Status pass_planes(Domain *domain, bool reading, const Stream *stream) {
+    const SlabLayout *layout = &slab_of(domain)->layout;
+    int64_t wall = lines_of(domain)->wall_points, at_once = planes_at_once(layout);
+    int64_t most = ceil_div(layout->nx - 1, comm_size(domain->comm)), pitch = layout->plane_pitch;
+    double *dense = NULL;
+    Status status = ALLOCATE(domain->comm, dense, min64(at_once, most) * wall);
+    for (int64_t done = 0; status == DYNBC_OK && done < most; done += at_once) {
+        int64_t count = max64(0, min64(at_once, layout->own_planes.count - done));
+        if (!reading)
+            copy_planes(count, wall, domain->field + done * pitch, pitch, dense, wall);
+        status =
+            stream_pass(stream, (layout->own_planes.first + done + 1) * wall, count * wall, dense);
+        if (reading)
+            copy_planes(count, wall, dense, wall, domain->field + done * pitch, pitch);
+    }
+    release(dense);
+    return status;
+}
+
+static Status write_u(Domain *domain, const Stream *to) {
+    TRY(pass_walls(domain, to));
+    return pass_planes(domain, false, to);
+}
+
+static Status read_u(Domain *domain, const Stream *from) {
+    const Lines *lines = lines_of(domain);
+    TRY(pass_walls(domain, from));
+    comm_broadcast(domain->comm, lines->wall_u, 2 * lines->wall_points * (int64_t)sizeof(double));
+    return pass_planes(domain, true, from);
+}
+
+static Status read_y(Domain *domain, double *y, const Stream *from) {
+    const Lines *lines = lines_of(domain);
+    return stream_pass(from, lines->own.first * lines->pitch, domain->bulk_size, y);
+}
+
+static Status write_y(Domain *domain, const double *y, const Stream *to) {
+    return read_y(domain, (double *)y, to); /* the stream sets the direction */
+}
+
+const Geometry slab_geometry = {
+    .survey = survey,
+    .create = create,
+    .destroy = destroy,
+    .visit_inner = visit_inner,
+    .visit_plane = visit_plane,
+    .mode_segment = mode_segment,
+    .tangential = tangential,
+    .walls_to_ends = walls_to_ends,
+    .ends_to_walls = ends_to_walls,
+    .analyse = analyse,
+    .synthesise = synthesise,
+    .write_u = write_u,
+    .read_u = read_u,
+    .write_y = write_y,
+    .read_y = read_y,
+};

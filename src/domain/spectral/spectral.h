@@ -1,0 +1,9 @@
+/* The interval and the slab, in sine space. */
+#ifndef DYNBC_DOMAIN_SPECTRAL_SPECTRAL_H
+#define DYNBC_DOMAIN_SPECTRAL_SPECTRAL_H
+
+#include "domain/domain.h"
+
+extern const DomainOps spectral_ops;
+
+#endif

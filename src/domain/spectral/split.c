@@ -1,0 +1,92 @@
+/* The paper's operators T0, S, B and D0 on lines, one application at a time. */
+#include <string.h>
+
+#include "domain/spectral/modes.h"
+
+VECTORIZED static void flow_modes(const ModeBlock *block, double tangential, double time, double *y,
+                                  const double *f) {
+    double diffusivity = block->domain->problem->bulk.diffusivity, rates[BLOCK_MODES];
+#pragma omp simd
+    for (int i = 0; i < block->count; i++) {
+        rates[i] = diffusivity * (block->frequency[i] * block->frequency[i] + tangential);
+        y[i] *= decay(rates[i] * time);
+    }
+    if (!f)
+        return;
+#pragma omp simd
+    for (int i = 0; i < block->count; i++) {
+        double exponent = rates[i] * time;
+        y[i] -= expm1(exponent < 50 ? -exponent : -50) / rates[i] * f[i];
+    }
+}
+
+Status spectral_bulk_flow(Domain *domain, double time, double *y, const double *f) {
+    const Lines *lines = lines_of(domain);
+    ModeBlock block;
+    unsigned rounding = denormals_off();
+    for (mode_block_start(&block, domain); mode_block_next(&block);) {
+        mode_block_describe(&block, block.count);
+        for (int64_t line = 0; line < lines->own.count; line++) {
+            int64_t offset = line * lines->pitch + block.offset;
+            flow_modes(&block, lines->geometry->tangential(domain, line), time, y + offset,
+                       f ? f + offset : NULL);
+        }
+    }
+    denormals_restore(rounding);
+    return DYNBC_OK;
+}
+
+Status spectral_boundary_flow(Domain *domain, double time, double *v, const double *g) {
+    for (int64_t line = 0; line < lines_of(domain)->own.count; line++) {
+        Spectrum b = spectrum_of(line_matrix(domain, line));
+        Vector2 next = matrix2_apply(matrix2_flow(&b, time), vector2_from(v + 2 * line));
+        Vector2 forced = {0};
+        if (g)
+            forced = matrix2_apply(matrix2_convolution(&b, 0, time), vector2_from(g + 2 * line));
+        for (int side = 0; side < 2; side++)
+            v[2 * line + side] = next.at[side] + forced.at[side];
+    }
+    return DYNBC_OK;
+}
+
+Status spectral_boundary_rate(Domain *domain, const double *v, double *w) {
+    for (int64_t line = 0; line < lines_of(domain)->own.count; line++)
+        vector2_store(matrix2_apply(line_matrix(domain, line), vector2_from(v + 2 * line)),
+                      w + 2 * line);
+    return DYNBC_OK;
+}
+
+Status spectral_lift(Domain *domain, const double *w, double *y) {
+    add_lifting(domain, LIFTING_SAMPLED, w, y);
+    return DYNBC_OK;
+}
+
+Status spectral_sources(Domain *domain, double time, const double *state, double *sources) {
+    double *f_ends = lines_of(domain)->spare_ends[0], *g = sources + domain->bulk_size;
+    if (domain->problem->bulk.source) {
+        sample_bulk_source(domain, time, state, sources, f_ends);
+        add_lifting(domain, LIFTING_SAMPLED, f_ends, sources);
+    } else {
+        memset(sources, 0, (size_t)domain->bulk_size * sizeof *sources);
+    }
+    sample_wall_sources(domain, time, state + domain->bulk_size, g);
+    for (int64_t i = 0; i < domain->boundary_size; i++)
+        if (domain->problem->boundary.walls[i % 2].value)
+            g[i] = 0;
+    return DYNBC_OK;
+}
+
+Status spectral_prescribe(Domain *domain, double time, double *v) {
+    double *values = lines_of(domain)->spare_ends[0];
+    sample_wall_sources(domain, time, NULL, values);
+    for (int64_t i = 0; i < domain->boundary_size; i++)
+        if (domain->problem->boundary.walls[i % 2].value)
+            v[i] = values[i];
+    return DYNBC_OK;
+}
+
+void spectral_forecast(const Domain *domain, const double *state, double time, double ends[2]) {
+    Spectrum b = spectrum_of(boundary_matrix(domain->problem, 0));
+    vector2_store(matrix2_apply(matrix2_flow(&b, time), vector2_from(state + domain->bulk_size)),
+                  ends);
+}

@@ -1,0 +1,122 @@
+#include "io/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "base/text.h"
+
+Path path_of(const char *format, ...) {
+    Path path;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(path.text, sizeof path.text, format, arguments);
+    va_end(arguments);
+    return path;
+}
+
+const char *name_of(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+Path folder_of(const char *path) {
+    int length = (int)(name_of(path) - path);
+    return length ? path_of("%.*s", length, path) : path_of(".");
+}
+
+bool file_exists(const char *path) {
+    return access(path, F_OK) == 0;
+}
+
+static Status cannot_write(const char *path) {
+    return FAIL("cannot write %s: %s; check the free space and your quota there", path,
+                strerror(errno));
+}
+
+Status file_check_room(const char *path, double bytes) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > (double)limit.rlim_cur)
+        return FAIL("cannot write %s: it needs %s, and the file size limit is %s; raise the limit "
+                    "(ulimit -f), or ask for less output",
+                    path, format_bytes(bytes).text, format_bytes((double)limit.rlim_cur).text);
+    struct statvfs disk;
+    if (statvfs(folder_of(path).text, &disk) != 0 || disk.f_blocks == 0)
+        return DYNBC_OK;
+    double room = (double)disk.f_bavail * (double)disk.f_frsize;
+    if (bytes > room)
+        return FAIL("cannot write %s: it needs %s, and the disk is full but for %s; free some "
+                    "space, or choose another place with -o",
+                    path, format_bytes(bytes).text, format_bytes(room).text);
+    return DYNBC_OK;
+}
+
+Status file_reserve(const char *path) {
+    int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return cannot_write(path);
+    struct stat about;
+    bool is_full = fstat(descriptor, &about) == 0 &&
+                   fallocate(descriptor, 0, 0, about.st_size) != 0 &&
+                   (errno == ENOSPC || errno == EDQUOT || errno == EFBIG);
+    Status status = is_full ? cannot_write(path) : DYNBC_OK;
+    close(descriptor);
+    return status;
+}
+
+Status file_sync(const char *path) {
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return cannot_write(path);
+    Status status = fsync(descriptor) == 0 || errno == EINVAL ? DYNBC_OK : cannot_write(path);
+    close(descriptor);
+    return status;
+}
+
+Status file_replace(const char *draft, const char *path, bool durably) {
+    if (durably)
+        TRY(file_sync(draft));
+    if (rename(draft, path) != 0)
+        return cannot_write(path);
+    return durably ? file_sync(folder_of(path).text) : DYNBC_OK;
+}
+
+Status file_append_text(const char *path, const char *text) {
+    FILE *file = fopen(path, "a");
+    if (!file)
+        return cannot_write(path);
+    bool written = fputs(text, file) >= 0;
+    return fclose(file) == 0 && written ? DYNBC_OK : cannot_write(path);
+}
+
+Status file_write_text(const char *path, const char *text) {
+    Path draft = path_of("%s.new", path);
+    unlink(draft.text);
+    Status status = file_append_text(draft.text, text);
+    if (status == DYNBC_OK)
+        status = file_replace(draft.text, path, false);
+    if (status != DYNBC_OK)
+        unlink(draft.text);
+    return status;
+}
+
+char *file_read_text(const char *path) {
+    FILE *file = fopen(path, "r");
+    if (!file)
+        return NULL;
+    char *text = NULL;
+    size_t capacity = 0;
+    if (getdelim(&text, &capacity, '\0', file) < 0) {
+        free(text);
+        text = NULL;
+    }
+    fclose(file);
+    return text;
+}

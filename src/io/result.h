@@ -1,0 +1,48 @@
+/* A run's result while it grows. All calls are collective over the domain's communicator. */
+#ifndef DYNBC_IO_RESULT_H
+#define DYNBC_IO_RESULT_H
+
+#include "domain/domain.h"
+#include "io/archive.h"
+
+/* A quantity over time: `width` numbers in each of `rows` rows, which lie `pitch` apart. */
+typedef struct {
+    const char *name;
+    int64_t rows, width, pitch;
+    const double *values;
+} Series;
+
+/* What a checkpoint must remember of the result. */
+typedef struct {
+    int64_t written;
+    uint64_t checksum;
+} Snapshots;
+
+typedef struct {
+    /* Set by the caller. */
+    const char *path, *scheme;
+    Domain *domain;
+    int64_t snapshot_count;
+    const Series *series; /* written at the end */
+    int series_count;
+
+    Snapshots snapshots;
+    Archive *archive;
+} Result;
+
+/* Creates the file or, if it has snapshots already, opens it and refuses if they have changed. */
+Status result_open(Result *result);
+
+/* Writes the domain's field as the next snapshot. */
+Status result_add_snapshot(Result *result);
+
+/* Puts the snapshots so far on the disk. */
+Status result_sync(Result *result);
+
+/* Writes all that is not a snapshot. */
+Status result_complete(Result *result, int64_t steps, double error);
+
+/* Returns `status` if that is a failure. */
+Status result_close(Result *result, Status status);
+
+#endif

@@ -1,0 +1,19 @@
+/* The XDMF file beside a result of two or three dimensions, for ParaView. All calls are local. */
+#ifndef DYNBC_IO_XDMF_H
+#define DYNBC_IO_XDMF_H
+
+#include "domain/domain.h"
+#include "io/archive.h"
+
+bool xdmf_applies(const Problem *problem);
+
+/* Refuses if the XDMF file's name belongs to a file that is not ours. */
+Status xdmf_check(const char *result);
+
+/* Not all readers can take a slice of /u, so each snapshot gets a name of its own. */
+void xdmf_define_views(Archive *archive, int64_t snapshots);
+
+Status xdmf_write(const char *result, const Domain *domain, int64_t snapshots, const double *times);
+void xdmf_remove(const char *result);
+
+#endif

@@ -1,0 +1,91 @@
+/* The table of schemes, and the choice among them. */
+#include "scheme/scheme.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "problem/traits.h"
+
+/* Best first: `auto` is the first that applies. */
+static const Scheme *const SCHEMES[] = {&semigroup_scheme, &radau_scheme, &strang_scheme,
+                                        &weighted_scheme,  &lie_scheme,   &naive_scheme};
+enum { SCHEME_COUNT = sizeof SCHEMES / sizeof SCHEMES[0] };
+
+static const double DEFAULT_TOLERANCE = 1e-8;
+
+bool scheme_applies(const Scheme *scheme, const Problem *problem) {
+    return (scheme->takes_sources || !problem_is_driven(problem)) &&
+           (scheme->takes_two_way || !problem_is_two_way(problem));
+}
+
+static bool needs_steps(const Scheme *scheme) {
+    return !scheme->is_exact && !scheme->attempt;
+}
+
+/* Ends the message with the schemes that would do. */
+static Status refuse_and_offer(const Problem *problem, const char *key, bool without_steps) {
+    Text names = {0};
+    for (int i = 0; i < SCHEME_COUNT; i++)
+        if (scheme_applies(SCHEMES[i], problem) && !(without_steps && needs_steps(SCHEMES[i])))
+            text_append(&names, "%s, ", SCHEMES[i]->name);
+    Status status =
+        REFUSE_KEY(problem, key, "%s %sor auto", dynbc_message(), names.data ? names.data : "");
+    free(names.data);
+    return status;
+}
+
+static Status find(const Problem *problem, const char *name, const char *key,
+                   const Scheme **scheme) {
+    Nearest nearest = {.word = name};
+    for (int i = 0; i < SCHEME_COUNT; i++) {
+        *scheme = SCHEMES[i];
+        if (strcmp(name, "auto") == 0 ? scheme_applies(*scheme, problem)
+                                      : strcmp(name, (*scheme)->name) == 0)
+            return DYNBC_OK;
+        nearest_offer(&nearest, (*scheme)->name);
+    }
+    set_message("there is no scheme '%s' (the nearest is '%s'); use", name, nearest.best);
+    return refuse_and_offer(problem, key, false);
+}
+
+Status method_choose(const Problem *problem, const SchemeChoice *choice, const char *key,
+                     int64_t steps, Method *method) {
+    const Scheme *scheme = NULL;
+    TRY(find(problem, choice->name, key, &scheme));
+    if (choice->has_parameter && !scheme->takes_theta)
+        return REFUSE_KEY(problem, key, "'%s' takes no parameter; write it without the colon",
+                          choice->name);
+    if (!scheme_applies(scheme, problem)) {
+        set_message("%s does not take %s; use", scheme->name,
+                    problem_is_two_way(problem)
+                        ? "a two-way problem (flux > 0 or a finite transfer)"
+                        : "sources or prescribed values");
+        return refuse_and_offer(problem, key, false);
+    }
+    if (steps == 0 && needs_steps(scheme)) {
+        set_message("%s cannot choose its own steps; set time.steps or time.tau, or use",
+                    scheme->name);
+        return refuse_and_offer(problem, key, true);
+    }
+    *method = (Method){.scheme = scheme, .theta = choice->theta, .steps = steps};
+    if (steps == 0 && scheme->attempt)
+        method->tolerance =
+            problem->time.tolerance > 0 ? problem->time.tolerance : DEFAULT_TOLERANCE;
+    return DYNBC_OK;
+}
+
+Status method_of_run(const Problem *problem, Method *method) {
+    return method_choose(problem, &problem->time.scheme, "time.scheme", problem->time.steps,
+                         method);
+}
+
+bool method_leaps(const Method *method, const Problem *problem) {
+    return method->scheme->is_exact ||
+           (method->scheme->form == FORM_SPLIT && !problem_is_driven(problem) &&
+            domain_ops(problem->domain.kind)->leap);
+}
+
+int method_state_count(const Method *method, const Problem *problem) {
+    return 1 + (method_leaps(method, problem) ? 0 : method->scheme->work_states);
+}

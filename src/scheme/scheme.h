@@ -1,0 +1,94 @@
+/* Time-stepping schemes: one a file, listed in scheme.c, and written against DomainOps alone. */
+#ifndef DYNBC_SCHEME_SCHEME_H
+#define DYNBC_SCHEME_SCHEME_H
+
+#include "domain/domain.h"
+
+typedef struct Stepper Stepper;
+
+/* What a run keeps at finer times than its snapshots. */
+typedef struct {
+    double ends[2];                  /* v, on the interval */
+    double bulk, boundary, supplied; /* the balance: bulk + boundary - supplied is constant */
+} Record;
+
+static inline Record record_of(const Observation *observed, double supplied) {
+    return (Record){
+        {observed->ends[0], observed->ends[1]}, observed->bulk, observed->boundary, supplied};
+}
+
+typedef struct {
+    const char *name;
+    Form form;
+    bool takes_sources, takes_two_way, takes_theta;
+    bool is_exact;                 /* has no error in time, and needs no steps */
+    double (*order)(double theta); /* in time, by the theory */
+    int work_states;               /* besides the solution */
+
+    /* `count` steps from `time`. The count is 1 unless the method leaps. */
+    Status (*advance)(Stepper *stepper, double time, double tau, int64_t count);
+
+    /* Optional: finishes what `advance` put off, so that the state can be shown. */
+    Status (*settle)(Stepper *stepper);
+
+    /* Optional: one step, which is taken only if its estimated error is within `tolerance`.
+     * `excess` is the ratio of the two. A `last_resort` may compare with earlier, larger states. */
+    Status (*attempt)(Stepper *stepper, double time, double tau, double tolerance, bool last_resort,
+                      double *excess);
+
+    /* Optional: the record at a fraction of the last step. */
+    Record (*record)(const Stepper *stepper, double fraction);
+} Scheme;
+
+/* A scheme with all that it needs to be told. */
+typedef struct {
+    const Scheme *scheme;
+    double theta;
+    int64_t steps;    /* 0 if the scheme chooses them, or needs none */
+    double tolerance; /* 0 unless it chooses them */
+} Method;
+
+/* What a scheme carries from step to step besides the state. Checkpoints keep it. */
+typedef struct {
+    double supplied; /* content, since t = 0 */
+    double lag;      /* the time by which y is behind v */
+    double peak;     /* the largest norm so far */
+    bool is_stiff;   /* Newton's iteration needs the slopes of the sources */
+} Carried;
+
+enum { MOST_WORK_STATES = 8 };
+
+struct Stepper {
+    Domain *domain;
+    Method method;
+    double *state, *work[MOST_WORK_STATES], *boundary_work[2];
+    Carried carried;
+    Record nodes[4]; /* within the last step, for `record` */
+};
+
+extern const Scheme lie_scheme, strang_scheme, weighted_scheme, naive_scheme, semigroup_scheme,
+    radau_scheme;
+
+/* Looks up the choice, which `key` made, and refuses it if it does not suit the problem. */
+Status method_choose(const Problem *problem, const SchemeChoice *choice, const char *key,
+                     int64_t steps, Method *method);
+
+/* The same for time.scheme and its steps. */
+Status method_of_run(const Problem *problem, Method *method);
+
+bool scheme_applies(const Scheme *scheme, const Problem *problem);
+
+/* Whether any number of steps costs about the same as one. */
+bool method_leaps(const Method *method, const Problem *problem);
+
+/* How many arrays of a state's size a stepper holds. */
+int method_state_count(const Method *method, const Problem *problem);
+
+/* Collective. `stepper_destroy` follows even a failure. */
+Status stepper_create(Domain *domain, const Method *method, Stepper *stepper);
+void stepper_destroy(Stepper *stepper);
+
+/* Collective. */
+bool stepper_is_finite(const Stepper *stepper);
+
+#endif

@@ -1,0 +1,20 @@
+/* The exact semigroup of a linear one-way problem. Steps only decide the times of snapshots. */
+#include <math.h>
+
+#include "scheme/scheme.h"
+
+static double no_order(double theta) {
+    (void)theta;
+    return NAN;
+}
+
+static Status advance(Stepper *stepper, double time, double tau, int64_t count) {
+    (void)time;
+    return stepper->domain->ops->evolve(stepper->domain, (double)count * tau, stepper->state);
+}
+
+const Scheme semigroup_scheme = {.name = "semigroup",
+                                 .form = FORM_EXACT,
+                                 .is_exact = true,
+                                 .order = no_order,
+                                 .advance = advance};

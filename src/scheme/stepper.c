@@ -1,0 +1,30 @@
+/* The arrays that a scheme works in. */
+#include <math.h>
+
+#include "base/comm.h"
+#include "base/memory.h"
+#include "base/vector.h"
+#include "scheme/scheme.h"
+
+Status stepper_create(Domain *domain, const Method *method, Stepper *stepper) {
+    *stepper = (Stepper){.domain = domain, .method = *method};
+    TRY(ALLOCATE(domain->comm, stepper->state, state_size(domain)));
+    for (int i = 0; i < method_state_count(method, domain->problem) - 1; i++)
+        TRY(ALLOCATE(domain->comm, stepper->work[i], state_size(domain)));
+    for (int i = 0; i < 2; i++)
+        TRY(ALLOCATE(domain->comm, stepper->boundary_work[i], domain->boundary_size));
+    return DYNBC_OK;
+}
+
+void stepper_destroy(Stepper *stepper) {
+    release(stepper->state);
+    for (int i = 0; i < MOST_WORK_STATES; i++)
+        release(stepper->work[i]);
+    for (int i = 0; i < 2; i++)
+        release(stepper->boundary_work[i]);
+}
+
+bool stepper_is_finite(const Stepper *stepper) {
+    const Domain *domain = stepper->domain;
+    return !comm_any(domain->comm, isinf(vector_largest(state_size(domain), stepper->state)));
+}

@@ -1,0 +1,23 @@
+/* The memory that a job will take, found before it takes any. All calls are collective. */
+#ifndef DYNBC_SOLVER_BUDGET_H
+#define DYNBC_SOLVER_BUDGET_H
+
+#include "scheme/scheme.h"
+
+typedef struct {
+    Survey survey;
+    double bytes; /* on the busiest rank, with the idle process */
+} Budget;
+
+/* For `ranks` ranks, which need not be those that call. */
+Status budget_estimate(const Problem *problem, Resolution resolution, const Method *method,
+                       int ranks, Budget *budget);
+
+/* Refuses, naming `key`, if `bytes` on each rank of `comm` is beyond a node or its cgroup. */
+Status budget_check(MPI_Comm comm, const Problem *problem, const char *key, double bytes);
+
+/* Both of those, for a run on `comm`. */
+Status budget_for_run(MPI_Comm comm, const Problem *problem, Resolution resolution,
+                      const Method *method, Budget *budget);
+
+#endif

@@ -1,0 +1,62 @@
+#include "solver/job.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/comm.h"
+
+Job job_of(const Problem *problem, const dynbc_options *options) {
+    Job job = {.comm = problem->comm, .problem = problem};
+    if (options)
+        job.options = *options;
+    if (comm_rank(job.comm) != 0)
+        job.options.listener = (dynbc_listener){0};
+    return job;
+}
+
+bool job_is_signalled(const Job *job) {
+    return job->options.stop && *job->options.stop;
+}
+
+static void say(void (*listen)(const char *, void *), void *context, const char *format,
+                va_list arguments) {
+    char line[MESSAGE_SIZE];
+    if (!listen)
+        return;
+    vsnprintf(line, sizeof line, format, arguments);
+    listen(line, context);
+}
+
+void job_print(const Job *job, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    say(job->options.listener.result, job->options.listener.context, format, arguments);
+    va_end(arguments);
+}
+
+void job_note(const Job *job, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    say(job->options.listener.note, job->options.listener.context, format, arguments);
+    va_end(arguments);
+}
+
+void job_progress(const Job *job, double fraction) {
+    if (job->options.listener.progress)
+        job->options.listener.progress(fraction, job->options.listener.context);
+}
+
+Word method_label(const Method *method) {
+    Word label;
+    snprintf(label.text, sizeof label.text, method->scheme->takes_theta ? "%s:%.24s" : "%s",
+             method->scheme->name, format_number(method->theta).text);
+    return label;
+}
+
+Word resolution_label(const Problem *problem, Resolution resolution) {
+    Word label;
+    snprintf(label.text, sizeof label.text, "%s = %" PRId64,
+             problem->domain.kind == DOMAIN_MESH ? "refine" : "nx", resolution);
+    return label;
+}

@@ -1,0 +1,29 @@
+/* A command at work on some ranks, and how it speaks to its user. */
+#ifndef DYNBC_SOLVER_JOB_H
+#define DYNBC_SOLVER_JOB_H
+
+#include "base/text.h"
+#include "scheme/scheme.h"
+
+typedef struct {
+    MPI_Comm comm;
+    const Problem *problem;
+    dynbc_options options; /* only rank 0 of the problem has a listener */
+} Job;
+
+/* `options` may be NULL. */
+Job job_of(const Problem *problem, const dynbc_options *options);
+
+/* Local: whether this rank has been asked to stop. */
+bool job_is_signalled(const Job *job);
+
+/* Local. One line each. */
+void job_print(const Job *job, const char *format, ...) PRINTF_LIKE(2);
+void job_note(const Job *job, const char *format, ...) PRINTF_LIKE(2);
+void job_progress(const Job *job, double fraction);
+
+/* "weighted:0.3", and "nx = 64" or "refine = 2". */
+Word method_label(const Method *method);
+Word resolution_label(const Problem *problem, Resolution resolution);
+
+#endif

@@ -1,0 +1,103 @@
+#include "solver/march.h"
+
+#include "base/comm.h"
+#include "base/profile.h"
+#include "io/checkpoint.h"
+#include "io/files.h"
+
+/* The order of these is part of the checkpoint format. */
+enum { TIME, NEXT_STEP, SUPPLIED, LAG, PEAK, REALS };
+enum { STEPS, REJECTIONS, HISTORY_ROWS, IS_STIFF, SNAPSHOTS, SNAPSHOT_CHECKSUM, INTEGERS };
+enum { ATTACHMENTS = 3, RECORD_ITEMS = 5 };
+_Static_assert(sizeof(Record) == RECORD_ITEMS * sizeof(double), "a new checkpoint format");
+
+typedef struct {
+    double reals[REALS];
+    int64_t integers[INTEGERS];
+    Attachment attachments[ATTACHMENTS];
+} Position;
+
+static Checkpoint checkpoint_of(const March *march, Position *position) {
+    Solver *solver = march->solver;
+    position->attachments[0] = (Attachment){"reals", false, REALS, position->reals};
+    position->attachments[1] = (Attachment){"integers", true, INTEGERS, position->integers};
+    position->attachments[2] = (Attachment){"history", false, RECORD_ITEMS * solver->history.rows,
+                                            solver->history.records};
+    return (Checkpoint){march->checkpoint, solver->stepper.domain, solver->stepper.state,
+                        position->attachments, ATTACHMENTS};
+}
+
+static Status save(March *march) {
+    const Solver *solver = march->solver;
+    const Carried *carried = &solver->stepper.carried;
+    Snapshots snapshots = march->result ? march->result->snapshots : (Snapshots){0};
+    Position position = {.reals = {[TIME] = solver->time,
+                                   [NEXT_STEP] = solver->next_step,
+                                   [SUPPLIED] = carried->supplied,
+                                   [LAG] = carried->lag,
+                                   [PEAK] = carried->peak},
+                         .integers = {[STEPS] = solver->steps,
+                                      [REJECTIONS] = solver->rejections,
+                                      [HISTORY_ROWS] = solver->history.filled,
+                                      [IS_STIFF] = carried->is_stiff,
+                                      [SNAPSHOTS] = snapshots.written,
+                                      [SNAPSHOT_CHECKSUM] = (int64_t)snapshots.checksum}};
+    if (snapshots.written > 0)
+        TRY(result_sync(march->result));
+    Checkpoint checkpoint = checkpoint_of(march, &position);
+    TRY(checkpoint_save(&checkpoint));
+    march->saved_at = clock_seconds();
+    return DYNBC_OK;
+}
+
+static Status restore(March *march) {
+    Solver *solver = march->solver;
+    Position position = {0};
+    Checkpoint checkpoint = checkpoint_of(march, &position);
+    TRY(checkpoint_load(&checkpoint, march->ignored));
+    const double *reals = position.reals;
+    const int64_t *integers = position.integers;
+    solver->time = reals[TIME];
+    solver->next_step = reals[NEXT_STEP];
+    solver->steps = integers[STEPS];
+    solver->rejections = integers[REJECTIONS];
+    solver->history.filled = integers[HISTORY_ROWS];
+    solver->stepper.carried = (Carried){.supplied = reals[SUPPLIED],
+                                        .lag = reals[LAG],
+                                        .peak = reals[PEAK],
+                                        .is_stiff = integers[IS_STIFF]};
+    if (march->result)
+        march->result->snapshots =
+            (Snapshots){integers[SNAPSHOTS], (uint64_t)integers[SNAPSHOT_CHECKSUM]};
+    return DYNBC_OK;
+}
+
+Status march_begin(March *march, Origin *origin) {
+    const Job *job = march->job;
+    bool is_there =
+        comm_any(job->comm, comm_rank(job->comm) == 0 && file_exists(march->checkpoint));
+    TRY(is_there && job->options.resume ? restore(march) : solver_start(march->solver, origin));
+    march->saved_at = clock_seconds();
+    return DYNBC_OK;
+}
+
+Status march_to(March *march, double target) {
+    enum { GO_ON, SAVE, SAVE_AND_STOP };
+    const Job *job = march->job;
+    Solver *solver = march->solver;
+    while (solver->time < target) {
+        bool is_due = clock_seconds() - march->saved_at >= job->problem->output.checkpoint;
+        double action = job_is_signalled(job) ? SAVE_AND_STOP : is_due ? SAVE : GO_ON;
+        comm_max(job->comm, &action, 1);
+        if (action != GO_ON)
+            TRY(save(march));
+        if (action == SAVE_AND_STOP) {
+            set_message("stopped at t = %.9g, with the state in %s; go on with --resume",
+                        solver->time, march->checkpoint);
+            return DYNBC_STOPPED;
+        }
+        TRY(solver_stride(solver, target));
+        job_progress(job, march->done + march->share * solver->time / job->problem->time.end);
+    }
+    return DYNBC_OK;
+}

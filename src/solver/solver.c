@@ -1,0 +1,159 @@
+#include "solver/solver.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/memory.h"
+#include "base/profile.h"
+#include "base/vector.h"
+#include "problem/traits.h"
+
+Status solver_create(Domain *domain, const Method *method, Solver **solver) {
+    TRY(ALLOCATE(domain->comm, *solver, 1));
+    history_plan(&(*solver)->history, domain->problem, method);
+    return stepper_create(domain, method, &(*solver)->stepper);
+}
+
+void solver_destroy(Solver *solver) {
+    if (solver)
+        stepper_destroy(&solver->stepper);
+    release(solver);
+}
+
+static Status set_initial_state(Stepper *stepper, Origin *origin, Observation *observed) {
+    Domain *domain = stepper->domain;
+    if (!origin)
+        return domain->ops->start(domain, stepper->state, observed);
+    if (!origin->is_ready)
+        TRY(domain->ops->start(domain, origin->state, &origin->observed));
+    origin->is_ready = true;
+    vector_copy(state_size(domain), origin->state, stepper->state);
+    *observed = origin->observed;
+    return DYNBC_OK;
+}
+
+Status solver_start(Solver *solver, Origin *origin) {
+    Stepper *stepper = &solver->stepper;
+    Domain *domain = stepper->domain;
+    Observation given = {0}, started = {0};
+    TRY(set_initial_state(stepper, origin, &given));
+    solver->time = 0;
+    solver->steps = solver->rejections = solver->history.filled = 0;
+    solver->next_step = domain->problem->time.end / 1024;
+    stepper->carried = (Carried){0};
+    if (!solver->history.has_balance) {
+        history_forecast(&solver->history, stepper, 0, 0);
+        return DYNBC_OK;
+    }
+    TRY(domain->ops->observe(domain, stepper->state, &started));
+    stepper->carried.supplied = started.absorbed - given.absorbed;
+    solver->history.records[solver->history.filled++] = record_of(&given, 0);
+    return DYNBC_OK;
+}
+
+static Status fail_not_finite(double time) {
+    return FAIL("the solution stops being finite at t = %.9g; check the signs of the boundary's "
+                "rates and of the sources, or end earlier",
+                time);
+}
+
+/* A leap hides the step that overflowed, so find it by bisection, leaping from the start. */
+static Status fail_within_leap(Solver *solver, double tau, int64_t good, int64_t bad) {
+    Stepper *stepper = &solver->stepper;
+    Origin origin = {0};
+    Status status = ALLOCATE(stepper->domain->comm, origin.state, state_size(stepper->domain));
+    while (status == DYNBC_OK && bad - good > 1) {
+        int64_t middle = good + (bad - good) / 2;
+        status = solver_start(solver, &origin);
+        if (status == DYNBC_OK)
+            status = stepper->method.scheme->advance(stepper, 0, tau, middle);
+        if (status == DYNBC_OK)
+            *(stepper_is_finite(stepper) ? &good : &bad) = middle;
+    }
+    release(origin.state);
+    return fail_not_finite((double)bad * tau);
+}
+
+static Status leap(Solver *solver, double target) {
+    enum { RESOLVED_PARTS = 1 << 24 };
+    Stepper *stepper = &solver->stepper;
+    const Method *method = &stepper->method;
+    double end = stepper->domain->problem->time.end;
+    double tau = method->steps ? end / (double)method->steps : target - solver->time;
+    int64_t before = solver->steps, count = method->steps ? llround(target / tau) - before : 1;
+    history_forecast(&solver->history, stepper, solver->time, target);
+    TRY(method->scheme->advance(stepper, solver->time, tau, count));
+    solver->steps += count;
+    solver->time = target;
+    if (stepper_is_finite(stepper))
+        return DYNBC_OK;
+    if (method->steps)
+        return fail_within_leap(solver, tau, before, before + count);
+    return fail_within_leap(solver, target / RESOLVED_PARTS, 0, RESOLVED_PARTS);
+}
+
+static void arrive(Solver *solver, double time) {
+    history_follow(&solver->history, &solver->stepper, solver->time, time);
+    solver->time = time;
+    solver->steps++;
+}
+
+static Status take_step(Solver *solver) {
+    Stepper *stepper = &solver->stepper;
+    const Method *method = &stepper->method;
+    const Problem *problem = stepper->domain->problem;
+    TRY(method->scheme->advance(stepper, solver->time, problem->time.end / (double)method->steps,
+                                1));
+    arrive(solver, time_at(problem, method, solver->steps + 1, method->steps));
+    return stepper_is_finite(stepper) ? DYNBC_OK : fail_not_finite(solver->time);
+}
+
+/* Steps are end / √2^k. Then rounding rarely changes them, so that any number of ranks takes the
+ * same ones, and a mesh can keep its factorisations. */
+static double propose_step(const Problem *problem, double proposed, double tried, double excess) {
+    double wanted = fmin(6 * proposed, tried * fmax(0.1, 0.9 / sqrt(sqrt(excess))));
+    /* A source may do something later that no estimate can see from here. */
+    double longest = problem->time.end / (problem_varies_in_time(problem) ? 64 : 1);
+    return problem->time.end * exp2(floor(2 * log2(fmin(wanted, longest) / problem->time.end)) / 2);
+}
+
+static Status try_step(Solver *solver, double target) {
+    Stepper *stepper = &solver->stepper;
+    const Problem *problem = stepper->domain->problem;
+    double shortest = fmax(64 * DBL_EPSILON * solver->time, 1e-60 * problem->time.end);
+    double proposed = fmax(solver->next_step, shortest), left = target - solver->time, excess = 0;
+    /* Close to the target, equal steps avoid a sliver at the end. */
+    double pieces = ceil(left / proposed - 1e-9),
+           tau = pieces > 4 ? proposed : left / fmax(pieces, 1);
+    TRY(stepper->method.scheme->attempt(stepper, solver->time, tau, stepper->method.tolerance,
+                                        proposed == shortest, &excess));
+    if (excess <= 1)
+        arrive(solver, pieces <= 1 ? target : solver->time + tau);
+    else if (proposed == shortest)
+        return FAIL("the solution blows up, or stops being finite, at t = %.9g: no step beyond it "
+                    "meets the tolerance; check the sources, or end earlier",
+                    solver->time);
+    else
+        solver->rejections++;
+    solver->next_step = propose_step(problem, proposed, tau, excess);
+    return DYNBC_OK;
+}
+
+Status solver_stride(Solver *solver, double target) {
+    const Method *method = &solver->stepper.method;
+    Phase outer = phase_switch(PHASE_STEPPING);
+    Status status = method_leaps(method, solver->stepper.domain->problem) ? leap(solver, target)
+                    : method->steps > 0                                   ? take_step(solver)
+                                        : try_step(solver, target);
+    if (status == DYNBC_OK && solver->time >= target && method->scheme->settle)
+        status = method->scheme->settle(&solver->stepper);
+    phase_switch(outer);
+    return status;
+}
+
+Status solver_show(Solver *solver) {
+    Domain *domain = solver->stepper.domain;
+    if (solver->time == 0)
+        return domain->ops->show_initial(domain);
+    return domain->ops->show(domain, solver->stepper.state);
+}

@@ -1,0 +1,35 @@
+/* A method at work on a domain: where it is in time, and how it gets further. All collective. */
+#ifndef DYNBC_SOLVER_SOLVER_H
+#define DYNBC_SOLVER_SOLVER_H
+
+#include "solver/history.h"
+
+typedef struct {
+    Stepper stepper;
+    double time;
+    int64_t steps, rejections;
+    double next_step; /* as the error control proposes it */
+    History history;
+} Solver;
+
+/* The domain outlives the solver. `solver_destroy` follows even a failure. */
+Status solver_create(Domain *domain, const Method *method, Solver **solver);
+void solver_destroy(Solver *solver);
+
+/* Initial data, kept for the next solver on the same domain. */
+typedef struct {
+    double *state;
+    Observation observed;
+    bool is_ready;
+} Origin;
+
+/* Goes to t = 0. `origin` may be NULL; one that is not ready is made so. */
+Status solver_start(Solver *solver, Origin *origin);
+
+/* One step or leap towards `target`, which comes from time_at(). */
+Status solver_stride(Solver *solver, double target);
+
+/* Sets the domain's field to the present solution. */
+Status solver_show(Solver *solver);
+
+#endif

@@ -1,0 +1,81 @@
+/* The public step-by-step solver. */
+#include <math.h>
+
+#include "base/memory.h"
+#include "domain/field.h"
+#include "solver/budget.h"
+#include "solver/solver.h"
+
+struct dynbc_solver {
+    Domain *domain;
+    Solver *solver;
+    bool has_failed;
+};
+
+static Status build(const Problem *problem, dynbc_solver *self) {
+    Method method;
+    Budget budget;
+    TRY(method_of_run(problem, &method));
+    TRY(budget_for_run(problem->comm, problem, problem->domain.resolution, &method, &budget));
+    TRY(domain_create(problem->comm, problem, problem->domain.resolution, method.scheme->form,
+                      &self->domain));
+    TRY(solver_create(self->domain, &method, &self->solver));
+    return solver_start(self->solver, NULL);
+}
+
+dynbc_status dynbc_solver_create(const dynbc_problem *problem, dynbc_solver **solver) {
+    Status status = ALLOCATE(problem->comm, *solver, 1);
+    if (status == DYNBC_OK)
+        status = build(problem, *solver);
+    if (status != DYNBC_OK) {
+        dynbc_solver_destroy(*solver);
+        *solver = NULL;
+    }
+    return status;
+}
+
+void dynbc_solver_destroy(dynbc_solver *solver) {
+    if (!solver)
+        return;
+    solver_destroy(solver->solver);
+    domain_destroy(solver->domain);
+    release(solver);
+}
+
+static Status check_usable(const dynbc_solver *solver) {
+    return solver->has_failed ? FAIL("this solver has failed; destroy it") : DYNBC_OK;
+}
+
+dynbc_status dynbc_solver_advance(dynbc_solver *solver, double time) {
+    TRY(check_usable(solver));
+    const Problem *problem = solver->domain->problem;
+    const Method *method = &solver->solver->stepper.method;
+    double end = problem->time.end, now = solver->solver->time, target = fmin(time, end);
+    if (method->steps > 0 && target >= 0)
+        target =
+            time_at(problem, method, llround(target / end * (double)method->steps), method->steps);
+    if (!(time <= end * (1 + 1e-12) && target >= now))
+        return REFUSE(
+            "cannot advance to t = %g; ask for a time from the present %g to time.end = %g", time,
+            now, end);
+    Status status = DYNBC_OK;
+    while (status == DYNBC_OK && solver->solver->time < target)
+        status = solver_stride(solver->solver, target);
+    solver->has_failed = status != DYNBC_OK;
+    return status;
+}
+
+double dynbc_solver_time(const dynbc_solver *solver) {
+    return solver->solver->time;
+}
+
+int64_t dynbc_solver_point_count(const dynbc_solver *solver) {
+    return field_gather(solver->domain, NULL, NULL);
+}
+
+dynbc_status dynbc_solver_read(dynbc_solver *solver, double *u, double *xyz) {
+    TRY(check_usable(solver));
+    TRY(solver_show(solver->solver));
+    field_gather(solver->domain, u, xyz);
+    return DYNBC_OK;
+}

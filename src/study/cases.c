@@ -1,0 +1,124 @@
+#include "study/cases.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/comm.h"
+#include "base/memory.h"
+#include "problem/traits.h"
+#include "solver/job.h"
+
+double method_sweeps(const Problem *problem, const Method *method) {
+    bool is_mesh = problem->domain.kind == DOMAIN_MESH;
+    if (method_leaps(method, problem))
+        return is_mesh ? 100 : 2;
+    double steps = method->steps ? (double)method->steps : 3 * pow(method->tolerance, -0.25);
+    double iterations = problem_has_reactions(problem) ? 4 : 1;
+    double step = method->scheme->form == FORM_IMPLICIT ? 6 * iterations : 2;
+    return 2 + steps * step * (is_mesh ? 20 : 1);
+}
+
+/* A multiple of the case's grid, well beyond the finest of the study. */
+static Resolution finer_grid(const Problem *problem, Resolution resolution) {
+    const CountList *grids = &problem->study.resolutions;
+    if (grids->count < 2)
+        return resolution;
+    Resolution finest = grids->values[grids->count - 1];
+    if (problem->domain.kind == DOMAIN_MESH)
+        return finest + 2;
+    return resolution * ceil_div(8 * finest, resolution);
+}
+
+/* It does not depend on the list of steps, so a longer list can reuse finished cases. */
+static Method much_finer(const Problem *problem, const Method *method) {
+    /* The paper's schemes share their limit, and Strang's reaches it first. */
+    Method strang = {.scheme = &strang_scheme, .steps = INT64_C(1) << 44};
+    if (method->scheme->form == FORM_SPLIT && method_leaps(&strang, problem))
+        return strang;
+    return (Method){.scheme = &radau_scheme,
+                    .tolerance = problem->domain.kind == DOMAIN_MESH ? 1e-10 : 1e-12};
+}
+
+static Status choose_standard(const Problem *problem, Case *item) {
+    bool has_semigroup = scheme_applies(&semigroup_scheme, problem);
+    Reference reference = problem->study.reference;
+    if (reference == REFERENCE_AUTO)
+        reference = problem->bulk.exact ? REFERENCE_EXACT
+                    : has_semigroup     ? REFERENCE_SEMIGROUP
+                                        : REFERENCE_FINE;
+    if (reference == REFERENCE_SEMIGROUP && !has_semigroup)
+        return REFUSE_KEY(problem, "study.reference",
+                          "the semigroup is no reference for a problem with sources, prescribed "
+                          "values or two-way coupling; use fine, or exact");
+    char *text = item->row.reference;
+    if (reference == REFERENCE_EXACT) {
+        snprintf(text, sizeof item->row.reference, "the exact formula");
+        return DYNBC_OK;
+    }
+    Method method = reference == REFERENCE_FINE ? much_finer(problem, &item->method)
+                                                : (Method){.scheme = &semigroup_scheme};
+    item->standard = (Standard){true, method, finer_grid(problem, item->resolution)};
+    Word effort = {""};
+    if (method.steps)
+        snprintf(effort.text, sizeof effort.text, " with 2^%d steps", ilogb((double)method.steps));
+    else if (method.tolerance > 0)
+        snprintf(effort.text, sizeof effort.text, " with tolerance %g", method.tolerance);
+    snprintf(text, sizeof item->row.reference, "%.15s%.24s at %.30s", method.scheme->name,
+             effort.text, resolution_label(problem, item->standard.resolution).text);
+    return DYNBC_OK;
+}
+
+static Status describe_case(const Problem *problem, int scheme, int grid, int step_count,
+                            Case *item) {
+    bool is_listed = problem->study.scheme_count > 0, is_mesh = problem->domain.kind == DOMAIN_MESH;
+    const SchemeChoice *choice =
+        is_listed ? &problem->study.schemes[scheme] : &problem->time.scheme;
+    const CountList *grids = &problem->study.resolutions, *step_counts = &problem->study.steps;
+    int64_t steps = step_counts->count ? step_counts->values[step_count] : problem->time.steps;
+    TRY(method_choose(problem, choice, is_listed ? "study.schemes" : "time.scheme", steps,
+                      &item->method));
+    item->resolution = grids->count ? grids->values[grid] : problem->domain.resolution;
+    item->sweeps = method_sweeps(problem, &item->method);
+    item->row = (Row){.steps = steps,
+                      .tau = steps ? problem->time.end / (double)steps : NAN,
+                      .nx = is_mesh ? INT64_C(1) << min64(item->resolution, 62) : item->resolution,
+                      .refine = is_mesh ? item->resolution : 0,
+                      .error = NAN};
+    bool keeps_label = is_listed && strlen(choice->label) < sizeof item->row.scheme;
+    snprintf(item->row.scheme, sizeof item->row.scheme, "%s",
+             keeps_label ? choice->label : method_label(&item->method).text);
+    return choose_standard(problem, item);
+}
+
+Status cases_list(const Problem *problem, Cases *cases) {
+    enum { MOST_CASES = 100000 };
+    *cases = (Cases){.schemes = (int)max64(1, problem->study.scheme_count),
+                     .grids = (int)max64(1, problem->study.resolutions.count),
+                     .step_counts = (int)max64(1, problem->study.steps.count)};
+    cases->count = (int64_t)cases->schemes * cases->grids * cases->step_counts;
+    if (cases->count > MOST_CASES)
+        return REFUSE_KEY(problem, "study.steps",
+                          "the study has %" PRId64 " cases, and the limit is %d; shorten its lists",
+                          cases->count, MOST_CASES);
+    TRY(ALLOCATE(problem->comm, cases->cases, cases->count));
+    Case *next = cases->cases;
+    for (int scheme = 0; scheme < cases->schemes; scheme++)
+        for (int grid = 0; grid < cases->grids; grid++)
+            for (int step_count = 0; step_count < cases->step_counts; step_count++)
+                TRY(describe_case(problem, scheme, grid, step_count, next++));
+    return DYNBC_OK;
+}
+
+bool same_case(const Row *a, const Row *b) {
+    return a->steps == b->steps && a->nx == b->nx && strcmp(a->scheme, b->scheme) == 0 &&
+           strcmp(a->reference, b->reference) == 0;
+}
+
+CaseName case_name(const Problem *problem, const Case *item) {
+    CaseName name;
+    snprintf(name.text, sizeof name.text, item->row.steps ? "%s, %s, %" PRId64 " steps" : "%s, %s",
+             item->row.scheme, resolution_label(problem, item->resolution).text, item->row.steps);
+    return name;
+}

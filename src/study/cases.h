@@ -1,0 +1,56 @@
+/* A study's cases: every combination of schemes, grids and steps. */
+#ifndef DYNBC_STUDY_CASES_H
+#define DYNBC_STUDY_CASES_H
+
+#include "base/text.h"
+#include "scheme/scheme.h"
+
+/* A case's row in the result. */
+typedef struct {
+    char scheme[48];
+    char reference[80]; /* what its error was measured against */
+    int64_t steps, nx, refine, group;
+    double tau, error, seconds;
+} Row;
+
+/* The solution that a case is compared with, unless that is bulk.exact. */
+typedef struct {
+    bool is_computed;
+    Method method;
+    Resolution resolution;
+} Standard;
+
+typedef enum { CASE_PENDING, CASE_DONE, CASE_FAILED } CaseState;
+
+typedef struct {
+    Row row;
+    Method method;
+    Resolution resolution;
+    Standard standard;
+    CaseState state;
+    double sweeps; /* its cost, in passes over the grid */
+} Case;
+
+/* cases[(scheme * grids + grid) * step_counts + steps] */
+typedef struct {
+    Case *cases;
+    int64_t count;
+    int schemes, grids, step_counts;
+} Cases;
+
+/* Collective. The caller releases `cases->cases`, also after a failure. */
+Status cases_list(const Problem *problem, Cases *cases);
+
+bool same_case(const Row *a, const Row *b);
+
+/* "strang, nx = 64, 16 steps" */
+typedef struct {
+    char text[160];
+} CaseName;
+
+CaseName case_name(const Problem *problem, const Case *item);
+
+/* A method's cost on any grid, in passes over it. Only the ratios matter. */
+double method_sweeps(const Problem *problem, const Method *method);
+
+#endif

@@ -1,0 +1,78 @@
+/* Validates a problem as a run and as a study would, and says what memory to ask for. */
+#include <inttypes.h>
+#include <math.h>
+
+#include "base/comm.h"
+#include "base/memory.h"
+#include "study/findings.h"
+#include "study/groups.h"
+
+static bool has_study(const Problem *problem) {
+    return problem->study.scheme_count || problem->study.steps.count ||
+           problem->study.resolutions.count;
+}
+
+/* As comments, so that all of the output is a problem file. */
+static void print_memory(const Job *job, const char *what, int ranks, const Budget *budget) {
+    const double margin = 1.15, mebibyte = 1 << 20;
+    job_print(job,
+              "# memory of %s on %d rank(s): %s a rank, %s in all; ask for --mem-per-cpu=%.0fM",
+              what, ranks, format_bytes(budget->bytes).text,
+              format_bytes(budget->bytes * ranks).text, ceil(margin * budget->bytes / mebibyte));
+}
+
+typedef struct {
+    bool can_run;
+    Method method;
+    Budget run, study;
+    int ranks, groups;
+    Cases cases;
+} Verdict;
+
+static Status judge(const Job *job, Verdict *verdict) {
+    const Problem *problem = job->problem;
+    Resolution resolution = problem->domain.resolution;
+    /* A file for a study need not say how many steps a single run takes. */
+    bool lacks_steps = problem->time.steps == 0 && problem->study.steps.count > 0;
+    TRY(method_choose(problem, &problem->time.scheme, "time.scheme",
+                      lacks_steps ? 1 : problem->time.steps, &verdict->method));
+    verdict->can_run = method_of_run(problem, &verdict->method) == DYNBC_OK;
+    /* With --ranks the question is about another job, whose nodes are unknown. */
+    TRY(job->options.ranks > 0
+            ? budget_estimate(problem, resolution, &verdict->method, verdict->ranks, &verdict->run)
+            : budget_for_run(job->comm, problem, resolution, &verdict->method, &verdict->run));
+    if (!has_study(problem))
+        return DYNBC_OK;
+    TRY(cases_list(problem, &verdict->cases));
+    TRY(findings_check_range(problem));
+    return groups_budget(problem, &verdict->cases, verdict->ranks, verdict->groups,
+                         &verdict->study);
+}
+
+static void print(const Job *job, const Verdict *verdict) {
+    if (job->options.listener.result)
+        job->options.listener.result(dynbc_problem_text(job->problem),
+                                     job->options.listener.context);
+    if (verdict->can_run)
+        job_print(job, "# a run uses %s on %.0f points", method_label(&verdict->method).text,
+                  verdict->run.survey.points);
+    print_memory(job, "a run", verdict->ranks, &verdict->run);
+    if (has_study(job->problem)) {
+        job_print(job, "# the study has %" PRId64 " cases, here in %d group(s)",
+                  verdict->cases.count, verdict->groups);
+        print_memory(job, "the study", verdict->ranks, &verdict->study);
+    }
+    if (*verdict->run.survey.advice)
+        job_note(job, "%s", verdict->run.survey.advice);
+}
+
+dynbc_status dynbc_check(const dynbc_problem *problem, const dynbc_options *options) {
+    Job job = job_of(problem, options);
+    Verdict verdict = {.ranks = job.options.ranks > 0 ? job.options.ranks : comm_size(job.comm)};
+    verdict.groups = (int)min64(max64(job.options.groups, 1), verdict.ranks);
+    Status status = judge(&job, &verdict);
+    if (status == DYNBC_OK)
+        print(&job, &verdict);
+    release(verdict.cases.cases);
+    return status;
+}

@@ -1,0 +1,157 @@
+#include "study/groups.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/comm.h"
+#include "base/memory.h"
+
+/* Relative to the domain as the problem file gives it. */
+static double relative_points(const Problem *problem, Resolution resolution) {
+    if (problem->domain.kind == DOMAIN_MESH)
+        return 1000 * exp2(2.5 * (double)resolution); /* between two and three dimensions */
+    return (double)resolution *
+           (double)(max64(problem->domain.ny, 1) * max64(problem->domain.nz, 1));
+}
+
+double case_work(const Problem *problem, const Case *item) {
+    return item->sweeps * relative_points(problem, item->resolution);
+}
+
+/* A group of several ranks pays for its transposes, and for a latency in each pass. */
+static double case_time(const Problem *problem, const Case *item, int64_t ranks) {
+    const double communication = 1.25, latency_in_points = 2000;
+    if (ranks == 1)
+        return case_work(problem, item);
+    return communication * case_work(problem, item) / (double)ranks +
+           item->sweeps * latency_in_points * log2((double)ranks);
+}
+
+static Status include(const Problem *problem, Resolution resolution, const Method *method,
+                      int ranks, Budget *most) {
+    Budget budget;
+    TRY(budget_estimate(problem, resolution, method, ranks, &budget));
+    budget.bytes +=
+        budget.survey.state_bytes + budget.survey.field_bytes; /* origin and reference */
+    if (budget.bytes > most->bytes)
+        *most = budget;
+    return DYNBC_OK;
+}
+
+Status groups_budget(const Problem *problem, const Cases *cases, int ranks, int groups,
+                     Budget *budget) {
+    *budget = (Budget){0};
+    const Case *previous = NULL;
+    for (const Case *item = cases->cases; item < cases->cases + cases->count; item++) {
+        if (item->state != CASE_PENDING || (previous && previous->resolution == item->resolution &&
+                                            previous->method.scheme == item->method.scheme))
+            continue;
+        previous = item;
+        TRY(include(problem, item->resolution, &item->method, ranks / groups, budget));
+        if (item->standard.is_computed)
+            TRY(include(problem, item->standard.resolution, &item->standard.method, ranks, budget));
+    }
+    return DYNBC_OK;
+}
+
+typedef struct {
+    Case *item;
+    double work;
+} Queued;
+
+static int heaviest_first(const void *first, const void *second) {
+    const Queued *a = first, *b = second;
+    if (a->work != b->work)
+        return a->work < b->work ? 1 : -1;
+    return (a->item > b->item) - (a->item < b->item);
+}
+
+typedef struct {
+    const Job *job;
+    Queued *queue;
+    int64_t count;
+    double *busy_until; /* for each group */
+} Dealing;
+
+/* Each case goes to the group that would finish it first. Returns when the last would be done. */
+static double deal(const Dealing *dealing, int groups) {
+    int ranks = comm_size(dealing->job->comm);
+    double longest = 0;
+    for (int group = 0; group < groups; group++)
+        dealing->busy_until[group] = 0;
+    for (int64_t i = 0; i < dealing->count; i++) {
+        Case *item = dealing->queue[i].item;
+        double earliest = INFINITY;
+        for (int group = 0; group < groups; group++) {
+            double finish =
+                dealing->busy_until[group] +
+                case_time(dealing->job->problem, item, share_of(ranks, groups, group).count);
+            if (finish < earliest) {
+                earliest = finish;
+                item->row.group = group;
+            }
+        }
+        dealing->busy_until[item->row.group] = earliest;
+        longest = fmax(longest, earliest);
+    }
+    return longest;
+}
+
+static Status check_fit(const Job *job, const Cases *cases, int groups, Budget *budget) {
+    const Problem *problem = job->problem;
+    bool is_mesh = problem->domain.kind == DOMAIN_MESH;
+    const char *key = problem->study.resolutions.count ? (is_mesh ? "study.refine" : "study.nx")
+                                                       : (is_mesh ? "domain.refine" : "domain.nx");
+    TRY(groups_budget(problem, cases, comm_size(job->comm), groups, budget));
+    return budget_check(job->comm, problem, key, budget->bytes);
+}
+
+/* More groups take more memory, so the search ends at the first number that does not fit. */
+static Status choose(const Dealing *dealing, const Cases *cases, int most, int *groups) {
+    Budget budget;
+    double best = INFINITY;
+    for (int tried = 1;; tried = (int)min64(2 * (int64_t)tried, most)) {
+        Status status = check_fit(dealing->job, cases, tried, &budget);
+        if (status != DYNBC_OK)
+            return tried == 1 ? status : DYNBC_OK;
+        double time = deal(dealing, tried);
+        if (time < best) {
+            best = time;
+            *groups = tried;
+        }
+        if (tried == most)
+            return DYNBC_OK;
+    }
+}
+
+static Status plan(Dealing *dealing, Cases *cases, int *groups) {
+    const Job *job = dealing->job;
+    int ranks = comm_size(job->comm), asked = job->options.groups;
+    TRY(ALLOCATE(job->comm, dealing->queue, cases->count));
+    TRY(ALLOCATE(job->comm, dealing->busy_until, ranks));
+    for (Case *item = cases->cases; item < cases->cases + cases->count; item++)
+        if (item->state == CASE_PENDING)
+            dealing->queue[dealing->count++] = (Queued){item, case_work(job->problem, item)};
+    qsort(dealing->queue, (size_t)dealing->count, sizeof(Queued), heaviest_first);
+
+    int most = (int)max64(1, min64(ranks, dealing->count));
+    if (asked > ranks)
+        job_note(job, "there are more groups than ranks; using %d", most);
+    *groups = (int)min64(asked, most);
+    if (asked <= 0)
+        TRY(choose(dealing, cases, most, groups));
+    Budget budget;
+    TRY(check_fit(job, cases, *groups, &budget));
+    if (*budget.survey.advice)
+        job_note(job, "%s", budget.survey.advice);
+    deal(dealing, *groups);
+    return DYNBC_OK;
+}
+
+Status groups_plan(const Job *job, Cases *cases, int *groups) {
+    Dealing dealing = {.job = job};
+    Status status = plan(&dealing, cases, groups);
+    release(dealing.queue);
+    release(dealing.busy_until);
+    return status;
+}

@@ -1,0 +1,128 @@
+#include "study/journal.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/checksum.h"
+
+const char *const STUDY_KEYS[] = {"study.",    "output.",       "time.steps", "time.scheme",
+                                  "domain.nx", "domain.refine", NULL};
+
+/* Nothing else in the folder is ever read or removed. */
+static const char OURS[] = "dynbc-", GROUP_FILE[] = "dynbc-group-";
+
+Path journal_folder(const char *result) {
+    return path_of("%s.cases", result);
+}
+
+static Path identity_file(const char *folder) {
+    return path_of("%s/%sproblem", folder, OURS);
+}
+
+Path journal_file(const char *folder, const Case *item, const char *suffix) {
+    return path_of("%s/%s%s-%a-%" PRId64 "-%" PRId64 "%s", folder, OURS, item->method.scheme->name,
+                   item->method.theta, item->method.steps, item->resolution, suffix);
+}
+
+void cases_recall(Cases *cases, const Row *row) {
+    for (Case *item = cases->cases; item < cases->cases + cases->count; item++)
+        if (same_case(&item->row, row) && !isnan(row->error)) {
+            item->row.group = row->group;
+            item->row.error = row->error;
+            item->row.seconds = row->seconds;
+            item->state = CASE_DONE;
+        }
+}
+
+/* A line is its checksum and the row. One that a crash has cut short is passed over. */
+static void recall_line(char *line, Cases *cases) {
+    char *rest = NULL;
+    uint64_t checksum = strtoull(line, &rest, 16);
+    if (rest == line || checksum != checksum_bytes(0, rest, strlen(rest)))
+        return;
+    Row row = {0};
+    row.steps = strtoll(rest, &rest, 10);
+    row.nx = strtoll(rest, &rest, 10);
+    row.group = strtoll(rest, &rest, 10);
+    row.error = strtod(rest, &rest);
+    row.seconds = strtod(rest, &rest);
+    if (sscanf(rest, " %47s %79[^\n]", row.scheme, row.reference) == 2)
+        cases_recall(cases, &row);
+}
+
+static void recall_file(const char *path, void *cases) {
+    char line[512];
+    FILE *file = fopen(path, "r");
+    if (!file)
+        return;
+    while (fgets(line, sizeof line, file))
+        recall_line(line, cases);
+    fclose(file);
+}
+
+static void each_file(const char *folder, const char *prefix, void (*visit)(const char *, void *),
+                      void *context) {
+    DIR *listing = opendir(folder);
+    if (!listing)
+        return;
+    for (struct dirent *entry = readdir(listing); entry; entry = readdir(listing))
+        if (strncmp(entry->d_name, prefix, strlen(prefix)) == 0)
+            visit(path_of("%s/%s", folder, entry->d_name).text, context);
+    closedir(listing);
+}
+
+Status journal_recall(const char *folder, const Problem *problem, Cases *cases) {
+    char *identity = file_read_text(identity_file(folder).text);
+    if (!identity) {
+        journal_remove(folder); /* what is left of a removal that was cut short */
+        return DYNBC_OK;
+    }
+    bool matches = problem_matches(problem, identity, STUDY_KEYS);
+    free(identity);
+    if (!matches)
+        return REFUSE(
+            "the finished cases in %s belong to another problem: %s; restore that setting, "
+            "or run without --resume to start afresh",
+            folder, dynbc_message());
+    each_file(folder, GROUP_FILE, recall_file, cases);
+    return DYNBC_OK;
+}
+
+Status journal_open(const char *folder, const Problem *problem) {
+    if (mkdir(folder, 0777) != 0 && errno != EEXIST)
+        return REFUSE("cannot make the folder %s: %s; choose another place with -o", folder,
+                      strerror(errno));
+    return file_write_text(identity_file(folder).text, problem_identity(problem)) == DYNBC_OK
+               ? DYNBC_OK
+               : DYNBC_BAD_INPUT;
+}
+
+Status journal_add(const char *folder, const Row *row) {
+    const double worth_syncing = 1; /* seconds of work */
+    char rest[400], line[512];
+    snprintf(rest, sizeof rest, " %" PRId64 " %" PRId64 " %" PRId64 " %a %a %s %s\n", row->steps,
+             row->nx, row->group, row->error, row->seconds, row->scheme, row->reference);
+    /* The first line feed ends whatever a crash has left. */
+    snprintf(line, sizeof line, "\n%016" PRIx64 "%s", checksum_bytes(0, rest, strlen(rest)), rest);
+    Path path = path_of("%s/%s%" PRId64, folder, GROUP_FILE, row->group);
+    TRY(file_append_text(path.text, line));
+    return row->seconds > worth_syncing ? file_sync(path.text) : DYNBC_OK;
+}
+
+static void remove_file(const char *path, void *context) {
+    (void)context;
+    unlink(path);
+}
+
+void journal_remove(const char *folder) {
+    unlink(identity_file(folder).text);
+    each_file(folder, OURS, remove_file, NULL);
+    rmdir(folder);
+}

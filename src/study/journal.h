@@ -1,0 +1,31 @@
+/* The folder in which an unfinished study keeps its work: the problem, the finished cases (a file
+ * for each group, so that no two ranks write to one), references and checkpoints. All calls are
+ * local. */
+#ifndef DYNBC_STUDY_JOURNAL_H
+#define DYNBC_STUDY_JOURNAL_H
+
+#include "io/files.h"
+#include "study/cases.h"
+
+/* The keys that say which cases there are, not what any of them gives. */
+extern const char *const STUDY_KEYS[];
+
+Path journal_folder(const char *result);
+
+/* Where the case keeps the file that ends in `suffix`. */
+Path journal_file(const char *folder, const Case *item, const char *suffix);
+
+/* Marks the cases that an earlier job has finished. Refuses the journal of another problem. */
+Status journal_recall(const char *folder, const Problem *problem, Cases *cases);
+
+/* Makes the folder, or goes on with the one that is there. */
+Status journal_open(const char *folder, const Problem *problem);
+
+Status journal_add(const char *folder, const Row *row);
+
+void journal_remove(const char *folder);
+
+/* Marks the case that has this row, if there is one. */
+void cases_recall(Cases *cases, const Row *row);
+
+#endif

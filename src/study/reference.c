@@ -1,0 +1,135 @@
+#include "study/reference.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/comm.h"
+#include "base/memory.h"
+#include "base/vector.h"
+#include "domain/field.h"
+#include "io/checkpoint.h"
+#include "solver/budget.h"
+#include "solver/march.h"
+#include "study/journal.h"
+
+static Path standard_file(const char *folder, const Standard *standard, const char *suffix) {
+    Case as_case = {.method = standard->method, .resolution = standard->resolution};
+    return journal_file(folder, &as_case, suffix);
+}
+
+static Path reference_file(const char *folder, const Case *item) {
+    return standard_file(folder, &item->standard,
+                         path_of("-at-%" PRId64 ".h5", item->resolution).text);
+}
+
+/* Passes on the points of a coarser grid only. */
+typedef struct {
+    MPI_Comm comm;
+    Stream to;
+    int64_t run, every, total;
+} Thinning;
+
+/* How many of the points before `index` are the coarser grid's. */
+static int64_t kept_before(const Thinning *thinning, int64_t index) {
+    return min64(index / thinning->every * thinning->run +
+                     min64(index % thinning->every, thinning->run),
+                 thinning->total);
+}
+
+static Status pass_thinned(void *context, int64_t first, int64_t count, void *items) {
+    const Thinning *thinning = context;
+    int64_t start = kept_before(thinning, first),
+            kept = kept_before(thinning, first + count) - start;
+    double *thinned = NULL;
+    Status status = ALLOCATE(thinning->comm, thinned, kept);
+    if (status == DYNBC_OK) {
+        for (int64_t i = start; i < start + kept; i++)
+            thinned[i - start] =
+                ((double *)items)[i / thinning->run * thinning->every + i % thinning->run - first];
+        status = stream_pass(&thinning->to, start, kept, thinned);
+    }
+    release(thinned);
+    return status;
+}
+
+static Status lay_out(const char *path, int64_t points) {
+    Archive *archive = NULL;
+    TRY(file_check_room(path, sizeof(double) * (double)points + 4096));
+    TRY(archive_create(path, true, &archive));
+    archive_define(archive, "u", ITEM_REAL, 1, &points);
+    TRY(archive_close(archive, DYNBC_OK));
+    return file_reserve(path);
+}
+
+static Status store(const char *folder, const Case *item, Domain *fine) {
+    MPI_Comm comm = fine->comm;
+    bool is_root = comm_rank(comm) == 0;
+    Path path = reference_file(folder, item), draft = path_of("%s.new", path.text);
+    Budget coarse;
+    TRY(budget_estimate(fine->problem, item->resolution, &item->method, 1, &coarse));
+    int64_t points = (int64_t)coarse.survey.points;
+    TRY(agree(comm, is_root ? lay_out(draft.text, points) : DYNBC_OK));
+    Port port = {.name = "u"};
+    TRY(archive_open(comm, draft.text, true, &port.archive));
+    Thinning thin = {.comm = comm, .to = writer_to(&port), .total = points};
+    fine->ops->nesting(fine, item->resolution, &thin.run, &thin.every);
+    TRY(archive_close(port.archive, fine->ops->write_u(fine, &(Stream){pass_thinned, &thin})));
+    return agree(comm, is_root ? file_replace(draft.text, path.text, true) : DYNBC_OK);
+}
+
+static bool lacks_reference(const Job *job, const char *folder, const Case *item) {
+    return item->state == CASE_PENDING && item->standard.is_computed &&
+           comm_any(job->comm,
+                    comm_rank(job->comm) == 0 && !file_exists(reference_file(folder, item).text));
+}
+
+static Status solve_and_store(const Job *job, const char *folder, const Cases *cases,
+                              const Case *first, Solver *solver) {
+    Path checkpoint = standard_file(folder, &first->standard, ".reference-checkpoint");
+    March march = {
+        .job = job, .solver = solver, .checkpoint = checkpoint.text, .ignored = STUDY_KEYS};
+    TRY(march_begin(&march, NULL));
+    TRY(march_to(&march, job->problem->time.end));
+    TRY(solver_show(solver));
+    for (const Case *item = first; item < cases->cases + cases->count; item++)
+        if (strcmp(item->row.reference, first->row.reference) == 0 &&
+            lacks_reference(job, folder, item))
+            TRY(store(folder, item, solver->stepper.domain));
+    return DYNBC_OK;
+}
+
+static Status compute(const Job *job, const char *folder, const Cases *cases, const Case *first) {
+    const Standard *standard = &first->standard;
+    Domain *domain = NULL;
+    Solver *solver = NULL;
+    TRY(domain_create(job->comm, job->problem, standard->resolution, standard->method.scheme->form,
+                      &domain));
+    Status status = solver_create(domain, &standard->method, &solver);
+    if (status == DYNBC_OK)
+        status = solve_and_store(job, folder, cases, first, solver);
+    solver_destroy(solver);
+    domain_destroy(domain);
+    if (status == DYNBC_FAILED)
+        set_message("in the reference (%s), %s", first->row.reference, dynbc_message());
+    return status;
+}
+
+Status references_compute(const Job *job, const char *folder, const Cases *cases) {
+    for (const Case *item = cases->cases; item < cases->cases + cases->count; item++)
+        if (lacks_reference(job, folder, item))
+            TRY(compute(job, folder, cases, item));
+    return DYNBC_OK;
+}
+
+Status reference_load(const char *folder, const Case *item, Domain *domain, double *reference) {
+    if (!item->standard.is_computed) {
+        field_sample(domain, domain->problem->bulk.exact, domain->problem->time.end, reference);
+        return DYNBC_OK;
+    }
+    Port port = {.name = "u"};
+    TRY(archive_open(domain->comm, reference_file(folder, item).text, false, &port.archive));
+    Stream from = reader_from(&port);
+    TRY(archive_close(port.archive, domain->ops->read_u(domain, &from)));
+    vector_copy(domain->field_size, domain->field, reference);
+    return DYNBC_OK;
+}

@@ -1,0 +1,141 @@
+#include "study/worker.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/comm.h"
+#include "base/memory.h"
+#include "base/profile.h"
+#include "domain/field.h"
+#include "io/checkpoint.h"
+#include "solver/march.h"
+#include "study/groups.h"
+#include "study/journal.h"
+#include "study/reference.h"
+
+/* What consecutive cases on one grid share, so that it is sampled and transformed once. */
+typedef struct {
+    const Case *set_up_for;
+    Domain *domain;
+    Origin origin;
+    double *reference;
+} Shared;
+
+typedef struct {
+    const Job *job;
+    const char *folder;
+    Shared shared;
+    double work_done, work;
+    Status first_status;
+    char first_message[MESSAGE_SIZE];
+} Worker;
+
+static void clear(Shared *shared) {
+    release(shared->origin.state);
+    release(shared->reference);
+    domain_destroy(shared->domain);
+    *shared = (Shared){0};
+}
+
+static bool can_share(const Case *a, const Case *b) {
+    return a->resolution == b->resolution && a->method.scheme->form == b->method.scheme->form;
+}
+
+static Status set_up(Worker *worker, const Case *item) {
+    const Job *job = worker->job;
+    Shared *shared = &worker->shared;
+    if (shared->set_up_for && can_share(shared->set_up_for, item))
+        return DYNBC_OK;
+    clear(shared);
+    TRY(domain_create(job->comm, job->problem, item->resolution, item->method.scheme->form,
+                      &shared->domain));
+    TRY(ALLOCATE(job->comm, shared->origin.state, state_size(shared->domain)));
+    TRY(ALLOCATE(job->comm, shared->reference, shared->domain->field_size));
+    TRY(reference_load(worker->folder, item, shared->domain, shared->reference));
+    shared->set_up_for = item;
+    return DYNBC_OK;
+}
+
+static Status measure(Worker *worker, Case *item, Solver *solver) {
+    const Job *job = worker->job;
+    Path checkpoint = journal_file(worker->folder, item, ".checkpoint");
+    March march = {.job = job,
+                   .solver = solver,
+                   .checkpoint = checkpoint.text,
+                   .ignored = STUDY_KEYS,
+                   .done = worker->work_done / worker->work,
+                   .share = case_work(job->problem, item) / worker->work};
+    TRY(march_begin(&march, &worker->shared.origin));
+    double started = clock_seconds();
+    TRY(march_to(&march, job->problem->time.end));
+    TRY(solver_show(solver));
+    double error = field_error(worker->shared.domain, worker->shared.reference);
+    if (!isfinite(error))
+        return FAIL(
+            "the error is not finite; check bulk.exact at the end time, at every grid point");
+    item->row.error = error;
+    item->row.seconds = clock_seconds() - started;
+    item->state = CASE_DONE;
+    bool is_root = comm_rank(job->comm) == 0;
+    TRY(agree(job->comm, is_root ? journal_add(worker->folder, &item->row) : DYNBC_OK));
+    if (is_root)
+        checkpoint_remove(checkpoint.text);
+    return DYNBC_OK;
+}
+
+static Status run_case(Worker *worker, Case *item) {
+    TRY(set_up(worker, item));
+    Solver *solver = NULL;
+    Status status = solver_create(worker->shared.domain, &item->method, &solver);
+    if (status == DYNBC_OK)
+        status = measure(worker, item, solver);
+    solver_destroy(solver);
+    return status;
+}
+
+/* Only a stop ends the group's work. */
+static Status attempt_case(Worker *worker, Case *item) {
+    const Problem *problem = worker->job->problem;
+    bool must_stop = comm_any(worker->job->comm, job_is_signalled(worker->job));
+    Status status = must_stop ? DYNBC_STOPPED : run_case(worker, item);
+    worker->work_done += case_work(problem, item);
+    if (status == DYNBC_OK || status == DYNBC_STOPPED)
+        return status;
+    if (item->state == CASE_PENDING)
+        item->state = CASE_FAILED;
+    if (worker->first_status != DYNBC_OK)
+        return DYNBC_OK;
+    if (status == DYNBC_FAILED)
+        set_message("in the case %s, %s", case_name(problem, item).text, dynbc_message());
+    worker->first_status = status;
+    snprintf(worker->first_message, sizeof worker->first_message, "%s", dynbc_message());
+    return DYNBC_OK;
+}
+
+static bool is_waiting(const Case *item, int group) {
+    return item->state == CASE_PENDING && item->row.group == group;
+}
+
+static Status attempt_all(Worker *worker, int group, Cases *cases) {
+    Case *end = cases->cases + cases->count;
+    for (const Case *first = cases->cases; first < end; first++) {
+        if (!is_waiting(first, group))
+            continue;
+        for (Case *item = cases->cases; item < end; item++)
+            if (is_waiting(item, group) && can_share(first, item))
+                TRY(attempt_case(worker, item));
+    }
+    set_message("%s", worker->first_message);
+    return worker->first_status;
+}
+
+Status work_through(const Job *job, const char *folder, int group, Cases *cases) {
+    Worker worker = {.job = job, .folder = folder};
+    for (const Case *item = cases->cases; item < cases->cases + cases->count; item++)
+        if (is_waiting(item, group))
+            worker.work += case_work(job->problem, item);
+    Status status = attempt_all(&worker, group, cases);
+    clear(&worker.shared);
+    return status;
+}
