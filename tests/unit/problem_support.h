@@ -9,6 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/comm.h"
 #include "base/text.h"
 #include "problem/problem.h"
 
@@ -55,13 +56,21 @@ static inline void assert_same_problem(dynbc_input one, dynbc_input other) {
     dynbc_problem_destroy(second);
 }
 
-/* Writes a new file in /tmp, for the caller to unlink. */
+/* Collective. Rank 0 writes a new file in /tmp, and all ranks get its path. */
 static inline Word scratch_file(const void *bytes, size_t count) {
     Word path = {"/tmp/dynbc-test-XXXXXX"};
-    int file = mkstemp(path.text);
-    assert_true(file >= 0 && write(file, bytes, count) == (ssize_t)count);
-    close(file);
+    if (comm_rank(MPI_COMM_WORLD) == 0) {
+        int file = mkstemp(path.text);
+        assert_true(file >= 0 && write(file, bytes, count) == (ssize_t)count);
+        close(file);
+    }
+    comm_broadcast(MPI_COMM_WORLD, &path, sizeof path);
     return path;
+}
+
+static inline void remove_scratch_file(Word path) {
+    if (comm_rank(MPI_COMM_WORLD) == 0)
+        assert_int_equal(unlink(path.text), 0);
 }
 
 #endif

@@ -69,8 +69,9 @@ static void an_override_displaces_the_other_choice_of_steps(void **state) {
 
 static void constants_build_on_each_other_and_on_overrides(void **state) {
     (void)state;
-    Problem *problem = accepted(INPUT(INTERVAL "[constants]\nK = 1\nb = 2*k + a\n", "constants.k=3",
-                                      "constants.a=1", "constants.c=b+1", "bulk.initial=c*x"));
+    const char *text = INTERVAL "[constants]\nK = 1\nb = 2*k + a\n";
+    Problem *problem = accepted(
+        INPUT(text, "constants.k=3", "constants.a=1", "constants.c=b+1", "bulk.initial=c*x"));
     assert_true(value_at(problem->bulk.initial, 2) == 16);
     dynbc_problem_destroy(problem);
 }
@@ -116,7 +117,9 @@ static void paths_start_at_the_file_and_meshes_count_by_content(void **state) {
     assert_same_problem(input, INPUT(MESH));
     dynbc_problem_destroy(problem);
     dynbc_problem_destroy(other);
-    assert_int_equal(unlink(mesh.text) + unlink(copy.text) + unlink(file.text), 0);
+    remove_scratch_file(mesh);
+    remove_scratch_file(copy);
+    remove_scratch_file(file);
 }
 
 static void the_resolved_text_is_the_same_problem(void **state) {

@@ -46,7 +46,8 @@ static void wide_encodings_with_and_without_a_mark(void **state) {
         Word whole = scratch_file(bytes, count), cut = scratch_file(bytes, count - 1);
         assert_same_problem(INPUT(CLEAN), (dynbc_input){.path = whole.text});
         assert_refused((dynbc_input){.path = cut.text}, "in the middle of a UTF-");
-        assert_int_equal(unlink(whole.text) + unlink(cut.text), 0);
+        remove_scratch_file(whole);
+        remove_scratch_file(cut);
     }
 }
 
