@@ -5,6 +5,11 @@
 #pragma GCC optimize("fp-contract=fast")
 #endif
 
+/* Some functions have no vector version, and their loops stay scalar. */
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
+
 #include "formula/operations.h"
 
 #include <stddef.h>

@@ -49,17 +49,20 @@ void *settings_allocate(Settings *settings, size_t bytes) {
 }
 
 char *settings_print(Settings *settings, const char *format, ...) {
+    char *printed = NULL;
     va_list arguments;
     va_start(arguments, format);
-    size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    int length = vasprintf(&printed, format, arguments);
     va_end(arguments);
-    char *text = settings_allocate(settings, size);
-    if (!text)
+    if (length < 0) {
+        set_message("out of memory; ask for more");
         return NULL;
-    va_start(arguments, format);
-    vsnprintf(text, size, format, arguments);
-    va_end(arguments);
-    return text;
+    }
+    char *kept = settings_allocate(settings, (size_t)length + 1);
+    if (kept)
+        memcpy(kept, printed, (size_t)length + 1);
+    free(printed);
+    return kept;
 }
 
 Status settings_add(Settings *settings, Setting setting) {
