@@ -44,7 +44,7 @@ static Status sum_series(const Flow *flow, double time, const double **result) {
     Series series = series_for(time, shift, growth_of(flow), fastest_of(flow));
     double *newer = mesh->scratch[0], *older = mesh->scratch[1], *image = mesh->scratch[2];
     for (int i = 0; i < 3; i++)
-        clear_doubles(mesh->scratch[i] + range.first, range.count);
+        clear_doubles(range.count, mesh->scratch[i] + range.first);
     double size = 0;
     for (int k = series.count - 1; k >= 0; k--) {
         if (k < series.count - 1) {
@@ -57,7 +57,7 @@ static Status sum_series(const Flow *flow, double time, const double **result) {
             older[i] = series.flow[k] * flow->x[i - range.first] +
                        factor * (image[i] - series.center * newer[i]) - older[i];
         if (flow->source)
-            add_doubles(older + range.first, series.source[k], flow->source, range.count);
+            vector_add(range.count, series.source[k], flow->source, older + range.first);
         size += fabs(series.flow[k]) + fabs(series.source[k]) / time;
         double *sum = older;
         older = newer;
@@ -77,7 +77,7 @@ static Status run_flow(const Flow *flow, double time) {
     double size = greatest_magnitude(comm, flow->x, count);
     for (double done = 0, piece = longest; done < 1 && time > 0 && isfinite(size);) {
         if (!flow->source && size < DBL_MIN / DBL_EPSILON) {
-            clear_doubles(flow->x, count);
+            clear_doubles(count, flow->x);
             break;
         }
         const double *result = NULL;
@@ -87,7 +87,7 @@ static Status run_flow(const Flow *flow, double time) {
             piece /= 4;
             continue;
         }
-        copy_doubles(flow->x, result, count);
+        vector_copy(count, result, flow->x);
         done += piece;
         if (piece < longest && fmod(done, 4 * piece) == 0 &&
             pow(new_size / size, 4) > flow->least_kept)

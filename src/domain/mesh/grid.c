@@ -10,8 +10,6 @@
 #include "domain/mesh/lattice.h"
 #include "domain/mesh/runtime.h"
 
-enum { MOST_LEVELS = 32 };
-
 typedef struct {
     MPI_Comm comm;
     const Coarse *coarse;
@@ -129,6 +127,8 @@ static Status number_points(const Refiner *refiner, Elements *elements, PetscInt
     TRY(ALLOCATE(refiner->comm, elements->row, elements->local));
     for (int axis = 0; axis < 3; axis++)
         TRY(ALLOCATE(refiner->comm, elements->position[axis], elements->local));
+    TRY(ALLOCATE(refiner->comm, elements->level, elements->local));
+    TRY(ALLOCATE(refiner->comm, elements->halves, elements->local));
     return number_rows(refiner, elements, first);
 }
 
@@ -163,10 +163,9 @@ static void place_points(const Refiner *refiner, PetscInt entity) {
     LatticePoint inner = {{refiner->divisions - dim - 1}};
     do {
         LatticePoint point = inner;
-        int all_bits = 0;
         for (int k = 0; k <= dim; k++)
-            all_bits |= ++point.weight[k];
-        int level = refiner->levels - __builtin_ctz((unsigned)all_bits);
+            point.weight[k]++;
+        int level = refiner->levels - lattice_coarsenings(point);
         grid->file_index[node] = refiner->level_start[level][dim] +
                                  own->number * refiner->new_points[level][dim] + listed[level]++;
         Vector position = position_at(refiner, &closure, point);
@@ -242,6 +241,18 @@ static void fill_lattice(const Refiner *refiner, PetscInt parent) {
     } while (lattice_next(closure.dim, &point));
 }
 
+static void link_levels(const Refiner *refiner, Elements *elements) {
+    const PetscInt *next = refiner->lattice;
+    LatticePoint point = {{refiner->divisions}};
+    do {
+        PetscInt own = *next++;
+        elements->level[own] = (uint8_t)(refiner->levels - lattice_coarsenings(point));
+        for (int end = 0; end < 2 && elements->level[own] > 0; end++)
+            elements->halves[own][end] = refiner->lattice[lattice_index(
+                elements->dim, lattice_edge_end(elements->dim, point, end))];
+    } while (lattice_next(elements->dim, &point));
+}
+
 static bool is_parent(const Refiner *refiner, const Elements *elements, const Entity *entity) {
     return entity->dim == elements->dim && (entity->walls || !is_boundary(refiner, elements));
 }
@@ -260,6 +271,7 @@ static Status cut_parents(const Refiner *refiner, Elements *elements) {
         if (!is_parent(refiner, elements, &coarse->entities[refiner->visits[i]]))
             continue;
         fill_lattice(refiner, refiner->visits[i]);
+        link_levels(refiner, elements);
         for (int64_t k = 0; k < children * elements->size; k++)
             *next++ = refiner->lattice[refiner->pattern[k]];
     }
@@ -311,6 +323,7 @@ static Status refine(Refiner *refiner) {
 Status grid_create(MPI_Comm comm, const Coarse *coarse, int refinements, int degree, Grid *grid) {
     int dim = coarse->census.dim, levels = refinements + degree - 1;
     *grid = (Grid){.degree = degree,
+                   .levels = levels,
                    .cells = {.dim = dim, .size = simplex_nodes(dim, degree)},
                    .facets = {.dim = dim - 1, .size = simplex_nodes(dim - 1, degree)},
                    .children = INT64_C(1) << (dim * refinements)};
@@ -329,6 +342,8 @@ Status grid_create(MPI_Comm comm, const Coarse *coarse, int refinements, int deg
 static void elements_destroy(Elements *elements) {
     release(elements->points);
     release(elements->row);
+    release(elements->level);
+    release(elements->halves);
     for (int axis = 0; axis < 3; axis++)
         release(elements->position[axis]);
 }

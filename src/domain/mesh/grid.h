@@ -7,6 +7,8 @@
 
 #include "domain/mesh/coarse.h"
 
+enum { MOST_LEVELS = 32 };
+
 /* Cells over nodes, or boundary facets over slots; here both are called points. */
 typedef struct {
     int dim, size; /* of one element, which has `size` points */
@@ -17,10 +19,15 @@ typedef struct {
     int64_t total;         /* on all ranks */
     PetscInt *row;         /* of each point, in PETSc's matrices */
     double *position[3];
+
+    /* After how many halvings a point appears, and the ends of the edge that it halves. */
+    uint8_t *level;
+    PetscInt (*halves)[2];
 } Elements;
 
 typedef struct {
     int degree;
+    int levels; /* how often the file's edges are halved, to give the nodes */
     Elements cells, facets;
     int64_t *file_index; /* of each node */
 

@@ -17,7 +17,7 @@ Status mesh_residual(Domain *domain, double time, const double *state, double *o
     TRY(apply_pencil(weak, ALL_PARTS, (Pencil){.stiffness = -1}, state, out));
     int64_t given = weak->unknowns.start[PART_PRESCRIBED];
     sample_prescribed(weak, time, out);
-    add_doubles(out + given, -1, state + given, state_size(domain) - given);
+    vector_add(state_size(domain) - given, -1, state + given, out + given);
     *supply = 0;
     if (!has_sources(domain->problem))
         return DYNBC_OK;
@@ -47,7 +47,7 @@ static Status find_rest(Domain *domain, Pencil pencil, double imaginary_mass, do
             if (x[1])
                 TRY(add_block(weak, part, ALL_PARTS, across, x[1 - k], rest[k]));
         }
-        clear_doubles(rest[k] + given, state_size(domain) - given);
+        clear_doubles(state_size(domain) - given, rest[k] + given);
     }
     return DYNBC_OK;
 }
@@ -58,12 +58,12 @@ static Status solve_and_refine(Domain *domain, Pencil pencil, double imaginary_m
     Mesh *mesh = domain->own;
     double *rest[2] = {mesh->scratch[0], x[1] ? mesh->scratch[1] : NULL};
     for (int k = 0; k < 2 && x[k]; k++)
-        copy_doubles(rest[k], x[k], state_size(domain));
+        vector_copy(state_size(domain), x[k], rest[k]);
     TRY(solve_once(mesh, pencil, imaginary_mass, x));
     TRY(find_rest(domain, pencil, imaginary_mass, x, rest));
     TRY(solve_once(mesh, pencil, imaginary_mass, rest));
     for (int k = 0; k < 2 && x[k]; k++)
-        add_doubles(x[k], 1, rest[k], state_size(domain));
+        vector_add(state_size(domain), 1, rest[k], x[k]);
     return DYNBC_OK;
 }
 

@@ -29,6 +29,25 @@ bool lattice_next(int dim, LatticePoint *point) {
     return false;
 }
 
+int lattice_coarsenings(LatticePoint point) {
+    unsigned all_bits = 0;
+    for (int corner = 0; corner < MOST_CORNERS; corner++)
+        all_bits |= (unsigned)point.weight[corner];
+    return __builtin_ctz(all_bits);
+}
+
+LatticePoint lattice_edge_end(int dim, LatticePoint point, int end) {
+    int step = 1 << lattice_coarsenings(point), tail = 0;
+    LatticePoint moved_point = point;
+    for (int corner = dim; corner > 0; corner--) {
+        tail += point.weight[corner];
+        int shift = (end ? 1 : -1) * (tail & step);
+        moved_point.weight[corner] += shift;
+        moved_point.weight[corner - 1] -= shift;
+    }
+    return moved_point;
+}
+
 /* A step along axis k moves a unit of weight from corner k to corner k + 1. Each order of the axes
  * walks through the corners of one simplex. The first dim! orders leave the other axes last. */
 static const struct {

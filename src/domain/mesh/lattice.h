@@ -26,6 +26,12 @@ static inline int64_t lattice_interior(int dim, int64_t divisions) {
 int64_t lattice_index(int dim, LatticePoint point);
 bool lattice_next(int dim, LatticePoint *point);
 
+/* How often the divisions can be halved with the point still in the lattice. */
+int lattice_coarsenings(LatticePoint point);
+
+/* End 0 or 1 of the edge that a point halves, in the first lattice that lacks it. */
+LatticePoint lattice_edge_end(int dim, LatticePoint point, int end);
+
 /* Freudenthal's divisions^dim simplices, oriented like their parent, as rows of indices into the
  * lattice with degree * divisions. Faces are cut alike whatever the order of the corners, so
  * neighbours match. In a tetrahedron, the inner edges join the middles of edges 0-2 and 1-3. */

@@ -2,20 +2,13 @@
 #ifndef DYNBC_DOMAIN_MESH_LINEAR_H
 #define DYNBC_DOMAIN_MESH_LINEAR_H
 
-#include <petscksp.h>
+#include "domain/mesh/methods.h"
 
-#include "domain/mesh/assembly.h"
-
-typedef enum {
-    METHOD_CHOLESKY,  /* each rank factorises the whole matrix */
-    METHOD_MUMPS,     /* the ranks share one factorisation */
-    METHOD_MULTIGRID, /* conjugate gradients with algebraic multigrid */
-    METHOD_JACOBI,    /* conjugate gradients with the diagonal, for mass matrices */
-    METHOD_GMRES,     /* with a preconditioner that the caller supplies */
-} Method;
-
-/* The fastest for a heat equation with this many unknowns in `dim` dimensions. */
-Method usual_method(int dim, double unknowns);
+typedef struct {
+    const char *prefix; /* of the user's options that override the method, or NULL */
+    SolveMethod method;
+    const Hierarchy *hierarchy; /* or NULL */
+} Recipe;
 
 typedef struct {
     KSP ksp;
@@ -27,10 +20,8 @@ typedef struct {
     double *right_side;
 } Linear;
 
-/* All collective. The user's options with `prefix` override the method. linear_destroy follows even
- * a failure. */
-Status linear_create(MPI_Comm comm, const char *prefix, Method method, int dim, int64_t size,
-                     Linear *linear);
+/* All collective. linear_destroy follows even a failure. */
+Status linear_create(MPI_Comm comm, Recipe recipe, int64_t size, Linear *linear);
 void linear_destroy(Linear *linear);
 
 /* Takes the matrix over. Later ones have the pattern of the first, whose analysis they reuse. */

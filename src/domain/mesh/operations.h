@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "base/vector.h"
 #include "domain/domain.h"
 #include "domain/mesh/balance.h"
 #include "domain/mesh/order.h"
@@ -64,17 +65,8 @@ Status mesh_linearise(Domain *domain, double time, const double *state);
 double mesh_norm(Domain *domain, const double *state);
 Status mesh_observe(Domain *domain, const double *state, Observation *observed);
 
-static inline void copy_doubles(double *to, const double *from, int64_t count) {
-    memcpy(to, from, (size_t)count * sizeof *to);
-}
-
-static inline void clear_doubles(double *to, int64_t count) {
+static inline void clear_doubles(int64_t count, double *to) {
     memset(to, 0, (size_t)count * sizeof *to);
-}
-
-static inline void add_doubles(double *to, double factor, const double *from, int64_t count) {
-    for (int64_t i = 0; i < count; i++)
-        to[i] += factor * from[i];
 }
 
 #endif

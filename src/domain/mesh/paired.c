@@ -43,17 +43,14 @@ static PetscErrorCode apply_shell(PC pc, Vec in, Vec out) {
     return VecRestoreArrayRead(in, &from) || VecRestoreArray(out, &to);
 }
 
-Status paired_create(const WeakForm *weak, Part part, const char *prefix, Method method,
-                     Paired *paired) {
-    int64_t size = range_of(&weak->unknowns, (Parts){part, part}).count;
-    int dim = weak->grid.cells.dim - (part == PART_DRIVING);
-    TRY(ALLOCATE(weak->comm, paired->both, 2 * size));
-    TRY(linear_create(weak->comm, prefix, method, dim, size, &paired->sum));
+Status paired_create(MPI_Comm comm, Recipe recipe, int64_t size, Paired *paired) {
+    TRY(ALLOCATE(comm, paired->both, 2 * size));
+    TRY(linear_create(comm, recipe, size, &paired->sum));
     if (paired->sum.is_direct)
-        return linear_create(weak->comm, prefix, method, dim, 2 * size, &paired->whole);
-    char own_prefix[32];
-    snprintf(own_prefix, sizeof own_prefix, "%scomplex_", prefix ? prefix : "");
-    TRY(linear_create(weak->comm, own_prefix, METHOD_GMRES, dim, 2 * size, &paired->whole));
+        return linear_create(comm, recipe, 2 * size, &paired->whole);
+    char prefix[32];
+    snprintf(prefix, sizeof prefix, "%scomplex_", recipe.prefix ? recipe.prefix : "");
+    TRY(linear_create(comm, (Recipe){prefix, SOLVE_SHELL, NULL}, 2 * size, &paired->whole));
     PC pc = NULL;
     TRY_PETSC(KSPGetPC(paired->whole.ksp, &pc));
     TRY_PETSC(PCShellSetContext(pc, paired));

@@ -21,10 +21,8 @@ typedef struct {
     Mat imaginary;
 } Paired;
 
-/* All collective. `prefix` and `method` are those of the real systems of this part. paired_destroy
- * follows even a failure. */
-Status paired_create(const WeakForm *weak, Part part, const char *prefix, Method method,
-                     Paired *paired);
+/* All collective. The recipe is that of the real systems. paired_destroy follows even a failure. */
+Status paired_create(MPI_Comm comm, Recipe recipe, int64_t size, Paired *paired);
 void paired_destroy(Paired *paired);
 
 /* The system becomes shift M + K. Both parts of the shift are positive. */

@@ -7,18 +7,18 @@
 
 Status extend_harmonically(Domain *domain, const double *v, double *extended) {
     Mesh *mesh = domain->own;
-    clear_doubles(extended, domain->bulk_size);
-    copy_doubles(extended + domain->bulk_size, v, domain->boundary_size);
+    clear_doubles(domain->bulk_size, extended);
+    vector_copy(domain->boundary_size, v, extended + domain->bulk_size);
     return solve_block(&mesh->systems, ALL_PARTS, STIFFNESS, 1, extended);
 }
 
 Status mesh_boundary_rate(Domain *domain, const double *v, double *w) {
     Mesh *mesh = domain->own;
     double *state = mesh->scratch[0], *rate = mesh->scratch[1];
-    copy_doubles(state + domain->bulk_size, v, domain->boundary_size);
+    vector_copy(domain->boundary_size, v, state + domain->bulk_size);
     TRY(apply_pencil(&mesh->weak, BOUNDARY_PARTS, (Pencil){.stiffness = -1}, state, rate));
     TRY(solve_pencil(&mesh->systems, BOUNDARY_PARTS, MASS, 1, rate));
-    copy_doubles(w, rate + domain->bulk_size, domain->boundary_size);
+    vector_copy(domain->boundary_size, rate + domain->bulk_size, w);
     return DYNBC_OK;
 }
 
@@ -26,16 +26,16 @@ Status mesh_lift(Domain *domain, const double *w, double *y) {
     Mesh *mesh = domain->own;
     double *extended = mesh->scratch[0];
     TRY(extend_harmonically(domain, w, extended));
-    add_doubles(y, 1, extended, domain->bulk_size);
-    clear_doubles(extended, domain->bulk_size);
+    vector_add(domain->bulk_size, 1, extended, y);
+    clear_doubles(domain->bulk_size, extended);
     TRY(solve_block(&mesh->systems, ALL_PARTS, MASS, 1, extended));
-    add_doubles(y, -1, extended, domain->bulk_size);
+    vector_add(domain->bulk_size, -1, extended, y);
     return DYNBC_OK;
 }
 
 Status mesh_sources(Domain *domain, double time, const double *state, double *sources) {
     Mesh *mesh = domain->own;
-    clear_doubles(sources, state_size(domain));
+    clear_doubles(state_size(domain), sources);
     if (!has_sources(domain->problem))
         return DYNBC_OK;
     if (formula_uses(domain->problem->bulk.source, VAR_U))
@@ -60,11 +60,11 @@ Status mesh_prescribe(Domain *domain, double time, double *v) {
     int64_t given_count = state_size(domain) - given;
     double *change = mesh->scratch[0], *wanted = mesh->scratch[1];
     sample_prescribed(&mesh->weak, time, wanted);
-    clear_doubles(change + first, given - first);
+    clear_doubles(given - first, change + first);
     for (int64_t i = given; i < given + given_count; i++)
         change[i] = wanted[i] - v[i - first];
     TRY(solve_block(&mesh->systems, BOUNDARY_PARTS, MASS, 1, change));
-    add_doubles(v, 1, change + first, given - first);
-    copy_doubles(v + (given - first), wanted + given, given_count);
+    vector_add(given - first, 1, change + first, v);
+    vector_copy(given_count, wanted + given, v + (given - first));
     return DYNBC_OK;
 }

@@ -41,11 +41,11 @@ static Status project(Domain *domain, const double *data, double *state) {
         lost[i] = data[i] - lost[i];
     if (greatest_magnitude(domain->comm, lost, domain->field_size) == 0)
         return DYNBC_OK;
-    clear_doubles(correction, state_size(domain));
+    clear_doubles(state_size(domain), correction);
     TRY(add_rows(weak, PART_COUPLED, MASS, lost, correction));
     TRY(add_rows(weak, PART_DRIVING, MASS, lost, correction));
     TRY(solve_pencil(&mesh->systems, ALL_PARTS, MASS, 1, correction));
-    add_doubles(state, 1, correction, state_size(domain));
+    vector_add(state_size(domain), 1, correction, state);
     return DYNBC_OK;
 }
 
@@ -60,7 +60,7 @@ Status mesh_start(Domain *domain, double *state, Observation *observed) {
     TRY(project(domain, data, state));
     if (domain->form == FORM_SPLIT) {
         TRY(extend_harmonically(domain, state + domain->bulk_size, extended));
-        add_doubles(state, -1, extended, domain->bulk_size);
+        vector_add(domain->bulk_size, -1, extended, state);
     }
     return DYNBC_OK;
 }
@@ -77,7 +77,7 @@ Status mesh_show(Domain *domain, const double *state) {
     Mesh *mesh = domain->own;
     if (domain->form == FORM_SPLIT) {
         TRY(extend_harmonically(domain, state + domain->bulk_size, mesh->scratch[0]));
-        add_doubles(mesh->scratch[0], 1, state, domain->bulk_size);
+        vector_add(domain->bulk_size, 1, state, mesh->scratch[0]);
         state = mesh->scratch[0];
     }
     spread(&mesh->weak, state, domain->field);

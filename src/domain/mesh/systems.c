@@ -2,35 +2,30 @@
 
 #include "domain/mesh/block.h"
 
-static const char *prefix_of(Part part) {
-    return part == PART_COUPLED ? NULL : "boundary_";
-}
-
-static int dim_of(const WeakForm *weak, Part part) {
-    return part == PART_COUPLED ? weak->grid.cells.dim : weak->grid.facets.dim;
-}
-
-static Method method_of(const WeakForm *weak, Part part) {
-    return usual_method(dim_of(weak, part), (double)weak->unknowns.total[part]);
-}
-
-static Status create_once(const WeakForm *weak, Part part, bool is_mass, Linear *linear) {
+static Status create_once(const Systems *systems, Part part, bool is_mass, Linear *linear) {
     if (linear->ksp)
         return DYNBC_OK;
-    Method method = method_of(weak, part);
-    if (is_mass && method != METHOD_CHOLESKY)
-        method = METHOD_JACOBI;
-    return linear_create(weak->comm, is_mass ? "mass_" : prefix_of(part), method,
-                         dim_of(weak, part), range_of(&weak->unknowns, (Parts){part, part}).count,
-                         linear);
+    Recipe recipe = systems->blocks[part].recipe;
+    if (is_mass)
+        recipe = (Recipe){"mass_", recipe.method == SOLVE_CHOLESKY ? SOLVE_CHOLESKY : SOLVE_JACOBI,
+                          NULL};
+    return linear_create(systems->weak->comm, recipe, systems->blocks[part].size, linear);
 }
 
-/* One solver of each part is made at once, so that bad options are refused before any work. */
 Status systems_create(WeakForm *weak, int kept_shifts, Systems *systems) {
     systems->weak = weak;
     systems->kept_shifts = kept_shifts;
-    for (Part part = 0; part < PART_PRESCRIBED; part++)
-        TRY(create_once(weak, part, false, &systems->blocks[part].shifted[kept_shifts - 1]));
+    for (Part part = 0; part < PART_PRESCRIBED; part++) {
+        BlockSystems *block = &systems->blocks[part];
+        TRY(hierarchy_create(weak, part, &block->hierarchy));
+        block->size = range_of(&weak->unknowns, (Parts){part, part}).count;
+        block->recipe =
+            (Recipe){part == PART_COUPLED ? NULL : "boundary_",
+                     usual_method(block->hierarchy.dim, (double)weak->unknowns.total[part]),
+                     &block->hierarchy};
+        /* The first solver is made at once, so that bad options are refused before any work. */
+        TRY(create_once(systems, part, false, &block->shifted[kept_shifts - 1]));
+    }
     return DYNBC_OK;
 }
 
@@ -42,6 +37,7 @@ void systems_destroy(Systems *systems) {
         linear_destroy(&block->shifted[0]);
         linear_destroy(&block->shifted[1]);
         paired_destroy(&block->paired);
+        hierarchy_destroy(&block->hierarchy);
     }
 }
 
@@ -57,10 +53,10 @@ static bool is_same_shift(double complex a, double complex b) {
     return cabs(a - b) <= 1e-12 * cabs(b);
 }
 
-static Status factorise(const WeakForm *weak, Part part, Pencil pencil, Linear *linear) {
+static Status factorise(const Systems *systems, Part part, Pencil pencil, Linear *linear) {
     Mat matrix = NULL;
-    TRY(create_once(weak, part, pencil.stiffness == 0, linear));
-    TRY(block_matrix(weak, part, pencil, &matrix));
+    TRY(create_once(systems, part, pencil.stiffness == 0, linear));
+    TRY(block_matrix(systems->weak, part, pencil, &matrix));
     return linear_set_matrix(linear, matrix);
 }
 
@@ -68,7 +64,7 @@ static Status find_solver(Systems *systems, Part part, Pencil pencil, Linear **f
     BlockSystems *block = &systems->blocks[part];
     if (pencil.stiffness == 0 || pencil.mass == 0) {
         *found = pencil.stiffness == 0 ? &block->mass : &block->harmonic;
-        return (*found)->matrix ? DYNBC_OK : factorise(systems->weak, part, pencil, *found);
+        return (*found)->matrix ? DYNBC_OK : factorise(systems, part, pencil, *found);
     }
     if (systems->kept_shifts == 2 && !is_same_shift(block->shifts[0], pencil.mass)) {
         BlockSystems before = *block;
@@ -81,7 +77,7 @@ static Status find_solver(Systems *systems, Part part, Pencil pencil, Linear **f
     if (is_same_shift(block->shifts[0], pencil.mass))
         return DYNBC_OK;
     block->shifts[0] = pencil.mass;
-    return factorise(systems->weak, part, pencil, *found);
+    return factorise(systems, part, pencil, *found);
 }
 
 /* Moves the terms of the known parts, all but the first, to the right-hand side. */
@@ -125,7 +121,7 @@ static Status prepare_paired(Systems *systems, Part part, double complex shift, 
     if (is_same_shift(block->paired_shift, shift))
         return DYNBC_OK;
     if (!block->paired.both)
-        TRY(paired_create(weak, part, prefix_of(part), method_of(weak, part), &block->paired));
+        TRY(paired_create(weak->comm, block->recipe, block->size, &block->paired));
     block->paired_shift = shift;
     return paired_set_shift(&block->paired, weak, part, shift, with_slopes);
 }

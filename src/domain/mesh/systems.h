@@ -6,6 +6,9 @@
 
 /* A shift of 0 means that nothing is factorised. */
 typedef struct {
+    Hierarchy hierarchy;
+    Recipe recipe;
+    int64_t size;
     Linear mass, harmonic, shifted[2]; /* the last used of those two comes first */
     double shifts[2];
     Paired paired;
