@@ -1,0 +1,31 @@
+"""What the user asks of a figure, and the refusal of what cannot be done."""
+from dataclasses import dataclass
+from typing import NamedTuple, Optional, Sequence
+
+AXES = "xyz"
+
+
+class Refusal(Exception):
+    """Bad input. The text is the whole message for the user."""
+
+
+class Plane(NamedTuple):
+    axis: int
+    position: Optional[float] = None  # the middle of the domain, if none
+
+    def within(self, low: float, high: float) -> float:
+        """The position, in a domain that reaches from `low` to `high` along the axis."""
+        if self.position is None:
+            return (low + high) / 2
+        if not low <= self.position <= high:
+            name = AXES[self.axis]
+            raise Refusal(f"the slice {name}={self.position:g} misses the domain, "
+                          f"where {name} runs from {low:g} to {high:g}")
+        return self.position
+
+
+@dataclass(frozen=True)
+class Request:
+    times: Sequence[float] = ()
+    planes: Sequence[Plane] = ()
+    title: str = ""

@@ -1,0 +1,65 @@
+"""Scaling plots: a benchmark's seconds, and the phases that they go to."""
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullLocator, PercentFormatter
+
+from .request import Request
+from .result import Columns, Result, rows_where
+from .style import COLOURS, GUIDE_COLOUR, PAGE_WIDTH
+from .tables import PHASES
+
+PHASE_COLOURS = (*COLOURS[:len(PHASES) - 1], "0.75")
+
+
+def draw_seconds(axes: Axes, rows: Columns) -> None:
+    ranks, seconds = rows["ranks"], rows["seconds"]
+    axes.plot(ranks, seconds * rows["efficiency"], color=GUIDE_COLOUR, linewidth=0.9,
+              linestyle="--", label="ideal")
+    axes.plot(ranks, seconds, marker="o", markersize=4, label="best run, with efficiency")
+    axes.vlines(ranks, seconds, rows["slowest"], color=COLOURS[0], alpha=0.3, linewidth=3,
+                label="up to the worst run")
+    for count, slowest, efficiency in zip(ranks, rows["slowest"], rows["efficiency"]):
+        axes.annotate(f"{efficiency:.0%}", (count, slowest), xytext=(0, 4), ha="center",
+                      textcoords="offset points", fontsize="small", color=COLOURS[0])
+    axes.set(xscale="log", yscale="log")
+    axes.margins(x=0.12, y=0.2)
+    axes.set_xticks(ranks, ranks)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=99))
+    axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_minor_locator(NullLocator())
+
+
+def draw_phases(axes: Axes, rows: Columns) -> None:
+    """As shares, since the seconds of many ranks would be too small to see."""
+    places = np.arange(len(rows["ranks"]))
+    shares = np.array([rows[phase] for phase in PHASES])
+    shares /= shares.sum(axis=0)
+    for phase, colour, share, top in zip(PHASES, PHASE_COLOURS, shares, shares.cumsum(axis=0)):
+        axes.bar(places, share, 0.6, top - share, color=colour, label=phase)
+    axes.set_xticks(places, rows["ranks"])
+    axes.set(xlabel="ranks", xlim=(-0.6, places[-1] + 0.6), ylim=(0, 1))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(False, axis="x")
+
+
+def draw_scaling(figure: Figure, result: Result, request: Request) -> None:
+    bench = result.columns("bench")
+    modes = list(dict.fromkeys(bench["mode"]))
+    figure.set_size_inches(PAGE_WIDTH + 1.5, 5.2)
+    above, below = figure.subplots(2, len(modes), sharey="row", squeeze=False)
+    for mode, seconds, phases in zip(modes, above, below):
+        rows = rows_where(bench, bench["mode"] == mode)
+        points, ranks = rows["points"][0], rows["ranks"][0]
+        seconds.set_title(f"strong: {points:,} points" if mode == "strong"
+                          else f"weak: {points // ranks:,} points a rank")
+        draw_seconds(seconds, rows)
+        draw_phases(phases, rows)
+    above[0].set(ylabel="seconds")
+    below[0].set(ylabel="share of the time")
+    beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
+    above[-1].legend(**beside)
+    handles, labels = below[-1].get_legend_handles_labels()
+    below[-1].legend(handles[::-1], labels[::-1], **beside)  # in the order of the stack
+    figure.align_ylabels()

@@ -1,0 +1,62 @@
+"""The look that all figures share."""
+from typing import Any, ContextManager
+
+import matplotlib.style
+from matplotlib import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which readers with any colour vision can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+GUIDE_COLOUR = "0.35"
+PAGE_WIDTH = 7.0  # inches
+SINGLE = (5.6, 3.8)
+
+SETTINGS = {
+    "font.family": "STIXGeneral",
+    "font.size": 11,
+    "mathtext.fontset": "stix",
+    "axes.titlesize": 11,
+    "axes.linewidth": 0.7,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.axisbelow": True,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-3, 5),
+    "axes.grid": True,
+    "grid.color": "0.92",
+    "lines.linewidth": 1.4,
+    "legend.fontsize": 9.5,
+    "legend.title_fontsize": 9.5,
+    "legend.edgecolor": "0.85",
+    "legend.fancybox": False,
+    "legend.framealpha": 0.95,
+    "figure.constrained_layout.use": True,
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "svg.hashsalt": "dynbc",  # the same result gives the same file
+}
+
+
+def house_style() -> ContextManager[Any]:
+    """Starts from matplotlib's defaults, since a user's matplotlibrc may ask for TeX."""
+    context: ContextManager[Any] = matplotlib.style.context(["default", SETTINGS])
+    return context
+
+
+def literal(text: str) -> str:
+    """Keeps matplotlib from reading a user's text as mathematics."""
+    return text.encode(errors="replace").decode().replace("$", r"\$")
+
+
+def panels(figure: Figure, count: int, most_columns: int, height: float,
+           sharey: bool = False) -> list[Axes]:
+    """`count` axes in rows that are `height` inches high."""
+    if count == 1:
+        figure.set_size_inches(SINGLE)
+        return [figure.subplots()]
+    rows = -(-count // most_columns)
+    columns = -(-count // rows)
+    figure.set_size_inches(PAGE_WIDTH, rows * height)
+    grid = list(figure.subplots(rows, columns, sharey=sharey).flat)
+    for spare in grid[count:]:
+        spare.remove()
+    return grid[:count]
