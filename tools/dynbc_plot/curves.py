@@ -27,17 +27,17 @@ def draw_profiles(figure: Figure, result: Result, request: Request) -> None:
     width = float(np.clip(6 / np.sqrt(len(times)), 0.5, 1.5))
     axes = figure.subplots()
     for snapshot, time in zip(snapshots, times):
-        colour = shades.to_rgba(time)
         axes.plot(x, read_across(result.file["u"], MOST_POINTS, [snapshot]),
-                  color=colour, linewidth=width, label=f"$t$ = {time:.4g}")
-        # Without perfect contact, v lies off the curve.
-        axes.scatter(x[[0, -1]], result.file["v"][snapshot], s=7 * width**2, color=colour, zorder=3)
+                  color=shades.to_rgba(time), linewidth=width, label=f"$t$ = {time:.4g}")
+    # Without perfect contact, v lies off the curve.
+    axes.scatter(np.tile(x[[0, -1]], len(times)), result.array("v")[snapshots].ravel(),
+                 s=7 * width**2, c=shades.to_rgba(times.repeat(2)), zorder=3)
     axes.set(xlabel="$x$", ylabel="$u(t, x)$")
     axes.margins(x=0.02)
     if len(times) <= MOST_IN_LEGEND:
         axes.legend()
     else:
-        figure.colorbar(shades, ax=axes, aspect=30, pad=0.02).set_label("$t$", rotation=0)
+        figure.colorbar(shades, ax=axes, aspect=30, pad=0.02).ax.set_title("$t$")
 
 
 def draw_history(figure: Figure, result: Result, request: Request) -> None:

@@ -36,8 +36,8 @@ def time_title(result: Result, snapshot: int) -> str:
 
 
 def whole_view(result: Result, snapshot: int) -> View:
-    whole = mesh.whole if result.domain == "mesh" else slab.whole
-    return View(whole(result, snapshot), time_title(result, snapshot), "xy")
+    read = mesh.whole if result.domain == "mesh" else slab.whole
+    return View(read(result, snapshot), time_title(result, snapshot), "xy")
 
 
 def cut_view(result: Result, snapshot: int, plane: Plane) -> View:

@@ -1,12 +1,10 @@
 """Sheets of a mesh: its triangles, or a cut through its tetrahedra."""
-from typing import Union
-
 import numpy as np
 
 from .request import AXES, Plane, Refusal
 from .result import Array, Result
 from .sampling import stride
-from .sheets import Dots, Triangles
+from .sheets import Dots, Sheet, Triangles
 
 MOST_NODES = 250_000
 CELLS_AT_ONCE = 1 << 18
@@ -35,7 +33,7 @@ def linear_pieces(cells: Array) -> Array:
     return np.reshape(cells[:, pieces], (-1, pieces.shape[1]))
 
 
-def whole(result: Result, snapshot: int) -> Union[Triangles, Dots]:
+def whole(result: Result, snapshot: int) -> Sheet:
     points, u = result.file["points"], result.file["u"]
     if len(points) > MOST_NODES:
         some = stride(len(points), MOST_NODES)
@@ -70,7 +68,7 @@ def section(result: Result, snapshot: int, axis: int, height: Array) -> Triangle
                      on_edges(result.file["u"][snapshot]))
 
 
-def cut(result: Result, snapshot: int, plane: Plane) -> tuple[Triangles, float]:
+def cut(result: Result, snapshot: int, plane: Plane) -> tuple[Sheet, float]:
     """The sheet on `plane`, and where that is."""
     along = result.file["points"][:, plane.axis]
     low, high = along.min(), along.max()

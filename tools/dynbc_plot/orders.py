@@ -10,16 +10,11 @@ from matplotlib.ticker import NullLocator
 
 from .request import Refusal, Request
 from .result import Array, Columns, Result, all_fits, rows_where
-from .style import COLOURS, GUIDE_COLOUR, literal, panels
+from .style import COLOURS, GUIDE_COLOUR, LEGEND_BELOW, LEGEND_BESIDE, WIDE, literal, panels
 
 MARKERS = "os^DvPX<"
 NAMES = {"lie": "Lie", "strang": "Strang", "radau": "Radau"}
 GUIDE_GAP = 2.5  # the factor between a reference slope and the nearest error
-
-# A narrow panel has no free corner.
-LEGEND_INSIDE: dict[str, Any] = {"loc": "lower right"}
-LEGEND_BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncol": 2,
-                                "frameon": False, "columnspacing": 0.8, "handlelength": 1.4}
 
 
 class Regime(NamedTuple):
@@ -115,7 +110,7 @@ def draw_reference(axes: Axes, curves: Sequence[Curve], slope: float, span: Arra
                   fontsize="small")
 
 
-def draw_panel(axes: Axes, curves: Sequence[Curve], in_time: bool, **legend: Any) -> None:
+def draw_panel(axes: Axes, curves: Sequence[Curve], in_time: bool, legend: dict[str, Any]) -> None:
     axes.set(xscale="log", yscale="log")
     for curve, colour, marker in zip(curves, cycle(COLOURS), cycle(MARKERS)):
         draw_curve(axes, curve, colour, marker)
@@ -157,10 +152,11 @@ def draw_time_order(figure: Figure, result: Result, request: Request) -> None:
                   for scheme, own in split_by(cases, "scheme").items()]
     else:
         groups = [(grid_name(result, cases["nx"][0]), curves_by_scheme(result, cases, "steps"))]
+    figure.set_size_inches(WIDE)
     grid = panels(figure, len(groups), most_columns=2, height=4.0, sharey=True)
-    legend = LEGEND_INSIDE if len(groups) == 1 else LEGEND_BELOW
+    legend = LEGEND_BESIDE if len(groups) == 1 else LEGEND_BELOW
     for axes, (title, curves) in zip(grid, groups):
-        draw_panel(axes, curves, in_time=True, **legend)
+        draw_panel(axes, curves, in_time=True, legend=legend)
         axes.set(title=title, xlabel=r"time step $\tau$")
         if axes.get_subplotspec().is_first_col():
             axes.set(ylabel="relative error")
@@ -171,8 +167,9 @@ def draw_space_order(figure: Figure, result: Result, request: Request) -> None:
     cases = drawable_cases(result)
     steps = cases["steps"].max()
     cases = rows_where(cases, cases["steps"] == steps)
+    figure.set_size_inches(WIDE)
     axes = figure.subplots()
-    draw_panel(axes, curves_by_scheme(result, cases, "nx"), in_time=False, loc="lower left")
+    draw_panel(axes, curves_by_scheme(result, cases, "nx"), in_time=False, legend=LEGEND_BESIDE)
     axes.set(title=f"{steps} steps" if steps else "", xlabel="$n_x$", ylabel="relative error")
     axes.set_xscale("log", base=2)
     if result.domain == "mesh":

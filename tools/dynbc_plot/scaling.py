@@ -6,7 +6,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullLocator, Perce
 
 from .request import Request
 from .result import Columns, Result, rows_where
-from .style import COLOURS, GUIDE_COLOUR, PAGE_WIDTH
+from .style import COLOURS, GUIDE_COLOUR, LEGEND_BESIDE, PAGE_WIDTH
 from .tables import PHASES
 
 PHASE_COLOURS = (*COLOURS[:len(PHASES) - 1], "0.75")
@@ -58,8 +58,7 @@ def draw_scaling(figure: Figure, result: Result, request: Request) -> None:
         draw_phases(phases, rows)
     above[0].set(ylabel="seconds")
     below[0].set(ylabel="share of the time")
-    beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
-    above[-1].legend(**beside)
+    above[-1].legend(**LEGEND_BESIDE)
     handles, labels = below[-1].get_legend_handles_labels()
-    below[-1].legend(handles[::-1], labels[::-1], **beside)  # in the order of the stack
+    below[-1].legend(handles[::-1], labels[::-1], **LEGEND_BESIDE)  # in the order of the stack
     figure.align_ylabels()

@@ -4,7 +4,7 @@ import numpy as np
 from .request import AXES, Plane
 from .result import Array, Result
 from .sampling import Index, read_across, stride
-from .sheets import Rectangle
+from .sheets import Rectangle, Sheet
 
 MOST_POINTS = 512  # along an axis
 
@@ -42,11 +42,11 @@ def read_rectangle(result: Result, snapshot: int, layers: dict[int, int]) -> Rec
     return Rectangle(coordinates(result, across), coordinates(result, up), u)
 
 
-def whole(result: Result, snapshot: int) -> Rectangle:
+def whole(result: Result, snapshot: int) -> Sheet:
     return read_rectangle(result, snapshot, {})
 
 
-def cut(result: Result, snapshot: int, plane: Plane) -> tuple[Rectangle, float]:
+def cut(result: Result, snapshot: int, plane: Plane) -> tuple[Sheet, float]:
     """The sheet on the grid plane nearest to `plane`, and where that is."""
     layer = nearest_layer(result, plane)
     position = float(result.file[AXES[plane.axis]][layer])

@@ -11,6 +11,12 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 GUIDE_COLOUR = "0.35"
 PAGE_WIDTH = 7.0  # inches
 SINGLE = (5.6, 3.8)
+WIDE = (PAGE_WIDTH, 3.8)  # with room for a legend at the side
+
+# For panels in which no corner is sure to be free.
+LEGEND_BESIDE: dict[str, Any] = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
+LEGEND_BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncol": 2,
+                                "frameon": False, "columnspacing": 0.8, "handlelength": 1.4}
 
 SETTINGS = {
     "font.family": "STIXGeneral",
@@ -49,9 +55,8 @@ def literal(text: str) -> str:
 
 def panels(figure: Figure, count: int, most_columns: int, height: float,
            sharey: bool = False) -> list[Axes]:
-    """`count` axes in rows that are `height` inches high."""
+    """`count` axes in rows that are `height` inches high. A single one fills the figure."""
     if count == 1:
-        figure.set_size_inches(SINGLE)
         return [figure.subplots()]
     rows = -(-count // most_columns)
     columns = -(-count // rows)
