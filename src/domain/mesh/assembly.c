@@ -5,6 +5,11 @@
 #include "domain/mesh/element.h"
 #include "domain/mesh/runtime.h"
 
+Status assemble(Mat matrix) {
+    TRY_PETSC(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+    return PETSC(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+}
+
 Status lenders_create(MPI_Comm comm, PetscInt size, Lenders *lenders) {
     TRY_PETSC(VecCreateMPIWithArray(comm, 1, size, PETSC_DECIDE, NULL, &lenders->in));
     return PETSC(VecCreateMPIWithArray(comm, 1, size, PETSC_DECIDE, NULL, &lenders->out));
@@ -143,11 +148,8 @@ Status laplacian_create(MPI_Comm comm, const Elements *elements, int space_dim, 
     TRY(preallocate(comm, elements, laplacian));
     TRY(agree(comm, add_elements(elements, space_dim, degree, laplacian)));
     comm_max(comm, &laplacian->fastest, 1);
-    Mat matrices[] = {laplacian->mass, laplacian->stiffness};
-    for (int i = 0; i < 2; i++) {
-        TRY_PETSC(MatAssemblyBegin(matrices[i], MAT_FINAL_ASSEMBLY));
-        TRY_PETSC(MatAssemblyEnd(matrices[i], MAT_FINAL_ASSEMBLY));
-    }
+    TRY(assemble(laplacian->mass));
+    TRY(assemble(laplacian->stiffness));
     return lenders_create(comm, elements->owned, &laplacian->lenders);
 }
 

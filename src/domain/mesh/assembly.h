@@ -6,6 +6,9 @@
 
 #include "domain/mesh/grid.h"
 
+/* Collective. Ends the setting of a matrix's entries. */
+Status assemble(Mat matrix);
+
 /* PETSc vectors without storage, which lend plain arrays to one call. */
 typedef struct {
     Vec in, out;

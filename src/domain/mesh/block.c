@@ -38,8 +38,7 @@ static Status select_values(Builder *builder, Selection which) {
         TRY_PETSC(MatSetValues(builder->selection, 1, &(PetscInt){first_row + i}, 2, unknown,
                                (double[]){1, -1}, ADD_VALUES));
     }
-    TRY_PETSC(MatAssemblyBegin(builder->selection, MAT_FINAL_ASSEMBLY));
-    return PETSC(MatAssemblyEnd(builder->selection, MAT_FINAL_ASSEMBLY));
+    return assemble(builder->selection);
 }
 
 /* term += diag(left) matrix diag(right), from the weak form's two scratch arrays. */

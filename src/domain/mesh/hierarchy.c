@@ -90,8 +90,7 @@ static Status interpolate(const Coarsener *coarsener, Mat *matrix) {
                            PETSC_DECIDE, PETSC_DECIDE, 2, NULL, 2, NULL, matrix));
     for (int kind = 0; kind < 2; kind++)
         TRY(add_points(coarsener, &coarsener->points[kind], *matrix));
-    TRY_PETSC(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
-    return PETSC(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
+    return assemble(*matrix);
 }
 
 static Status coarsen(Coarsener *coarsener, Hierarchy *hierarchy) {

@@ -9,7 +9,7 @@
 #include "domain/mesh/runtime.h"
 
 static const double TOLERANCE = 1e-12, LOOSEST_TOLERANCE = 0.1;
-enum { MOST_ITERATIONS = 10000 };
+enum { MOST_ITERATIONS = 5000 };
 
 static Status choose_preconditioner(Recipe recipe, Linear *linear) {
     PC pc = NULL;
@@ -59,6 +59,7 @@ Status linear_set_matrix(Linear *linear, Mat matrix) {
         Status status = PETSC(MatCopy(matrix, linear->matrix, SAME_NONZERO_PATTERN));
         MatDestroy(&matrix);
         TRY(status);
+        TRY(assemble(linear->matrix)); /* or relaxation would keep the old diagonal */
     } else {
         linear->matrix = matrix;
     }
