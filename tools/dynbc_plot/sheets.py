@@ -55,7 +55,7 @@ class Dots:
 
     def paint(self, axes: Axes, levels: Array, colours: Colormap) -> Any:
         axes.set(aspect="equal", xmargin=0.03, ymargin=0.03)
-        return axes.scatter(*self.points.T, c=self.u, s=3, linewidths=0, cmap=colours,
+        return axes.scatter(*self.points.T, c=self.u, s=6, linewidths=0, cmap=colours,
                             norm=BoundaryNorm(levels, colours.N))
 
 
