@@ -64,7 +64,8 @@ typedef struct {
     int callback_count;
 } dynbc_input;
 
-/* Collective over `comm`, which the problem duplicates. Rank 0 reads the file. */
+/* Collective over `comm`, which the problem duplicates, with the same input on every rank. Only
+ * rank 0 reads the file. */
 DYNBC_API dynbc_status dynbc_problem_create(MPI_Comm comm, const dynbc_input *input,
                                             dynbc_problem **problem);
 

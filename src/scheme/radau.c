@@ -109,6 +109,13 @@ static double update_norm(const Step *step) {
     return sum / STAGES;
 }
 
+/* Nothing is asked beyond the rounding of the largest state so far: a solution that starts from
+ * nothing, or fades into the noise of its sources, is never accurate relative to itself. */
+static double negligible(const Step *step, double accuracy) {
+    return fmax(accuracy * step->scale,
+                DBL_EPSILON * fmax(step->scale, step->stepper->carried.peak));
+}
+
 static Status iterate(Step *step, Effort effort, bool *converged) {
     const double rounding = 1e4 * DBL_EPSILON, slow = 0.3;
     Domain *domain = step->domain;
@@ -126,8 +133,8 @@ static Status iterate(Step *step, Effort effort, bool *converged) {
         double rate = change / previous;
         /* The first correction is of another kind than the rest, and says little of their rate. */
         double remaining = done == 1 ? change : change * rate / (1 - rate);
-        *converged = (rate < 1 && remaining <= effort.accuracy * step->scale) ||
-                     (rate > slow && change <= rounding * step->scale);
+        *converged = (rate < 1 && remaining <= negligible(step, effort.accuracy)) ||
+                     (rate > slow && change <= negligible(step, rounding));
         if (!(rate < (is_stiff ? 1 : slow)) && (done > 1 || !(rate < 2)))
             break;
     }
@@ -140,10 +147,13 @@ static Status solve_stages(Step *step, Effort effort, bool *converged) {
     TRY(domain->ops->residual(domain, step->time, step->stepper->state, step->initial_rate,
                               &step->initial_supply));
     TRY(iterate(step, effort, converged));
-    if (*converged || carried->is_stiff || !problem_has_reactions(domain->problem))
-        return DYNBC_OK;
-    carried->is_stiff = true;
-    return iterate(step, effort, converged);
+    if (!*converged && !carried->is_stiff && problem_has_reactions(domain->problem)) {
+        carried->is_stiff = true;
+        TRY(iterate(step, effort, converged));
+    }
+    if (*converged)
+        carried->peak = fmax(carried->peak, step->scale);
+    return DYNBC_OK;
 }
 
 /* The supply is integrated by the method itself, so that the balance closes to rounding. */
@@ -207,21 +217,17 @@ static Status estimate_error(Step *step, double *error) {
 
 static Status attempt(Stepper *stepper, double time, double tau, double tolerance, bool last_resort,
                       double *excess) {
-    /* A solution that starts from nothing is never relatively accurate, hence a floor. */
-    const double floor = 1e-8;
     Step step = step_of(stepper, time, tau);
     bool converged = false;
     *excess = INFINITY;
-    TRY(solve_stages(&step, (Effort){fmax(3e-3 * tolerance, DBL_EPSILON), 20}, &converged));
+    TRY(solve_stages(&step, (Effort){3e-3 * tolerance, 20}, &converged));
     if (!converged)
         return DYNBC_OK;
-    double error = 0, *peak = &stepper->carried.peak;
+    double error = 0;
     TRY(estimate_error(&step, &error));
-    *peak = fmax(*peak, step.scale);
-    if (isfinite(error) && isfinite(step.scale))
-        *excess = error == 0
-                      ? 0
-                      : error / (tolerance * fmax(step.scale, (last_resort ? 1 : floor) * *peak));
+    double allowed = last_resort ? tolerance * stepper->carried.peak : negligible(&step, tolerance);
+    if (isfinite(error) && isfinite(allowed))
+        *excess = error == 0 ? 0 : error / allowed;
     return *excess <= 1 ? accept(&step) : DYNBC_OK;
 }
 

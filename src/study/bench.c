@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/comm.h"
@@ -112,7 +113,9 @@ static double points_a_rank_second(const Measurement *row) {
 }
 
 static void keep(Bench *bench, Measurement row) {
-    const Measurement *first = bench->count > 0 ? bench->rows : &row;
+    const Measurement *first = &row;
+    for (int i = bench->count - 1; i >= 0; i--)
+        first = strcmp(bench->rows[i].mode, row.mode) == 0 ? &bench->rows[i] : first;
     row.efficiency = points_a_rank_second(&row) / points_a_rank_second(first);
     bench->rows[bench->count++] = row;
     print_row(&bench->job, &row);

@@ -6,6 +6,7 @@
 static const double ROUNDING = 5e-15; /* errors below this say nothing about an order */
 static const double LEAST_ORDER = 0.3;
 static const double STEADY = 0.1;    /* the spread of local orders in a regime, over their mean */
+static const double BENDING = 0.03;  /* of a local order from the fitted one, likewise */
 static const double DIFFERENT = 0.2; /* between the orders of two regimes, likewise */
 
 static bool is_usable(Sample sample) {
@@ -48,6 +49,19 @@ static int steady_until(const Sample *samples, int first, int last) {
     return last;
 }
 
+/* Drops points at either end where the order is already bending away. */
+static Regime trimmed(const Sample *samples, Regime regime) {
+    while (regime.last - regime.first > 3) {
+        int first = regime.first, last = regime.last;
+        double at_first = fabs(local_order(samples[first], samples[first + 1]) - regime.order);
+        double at_last = fabs(local_order(samples[last - 1], samples[last]) - regime.order);
+        if (fmax(at_first, at_last) <= BENDING * regime.order)
+            break;
+        regime = fit_range(samples, first + (at_first > at_last), last - (at_first <= at_last));
+    }
+    return regime;
+}
+
 /* Of equally long ranges, the finest. */
 static Regime longest_steady(const Sample *samples, int first, int last) {
     int best_first = first, best_last = first;
@@ -58,7 +72,7 @@ static Regime longest_steady(const Sample *samples, int first, int last) {
             best_last = end;
         }
     }
-    return fit_range(samples, best_first, best_last);
+    return trimmed(samples, fit_range(samples, best_first, best_last));
 }
 
 /* Beside the main regime it takes more points, and another order, to count as one. */

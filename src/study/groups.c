@@ -73,26 +73,21 @@ typedef struct {
     double *busy_until; /* for each group */
 } Dealing;
 
-/* Each case goes to the group that would finish it first. Returns when the last would be done. */
+/* Each case goes to the group that is free first. Returns when the last would be done. */
 static double deal(const Dealing *dealing, int groups) {
     int ranks = comm_size(dealing->job->comm);
-    double longest = 0;
+    double *busy_until = dealing->busy_until, longest = 0;
     for (int group = 0; group < groups; group++)
-        dealing->busy_until[group] = 0;
+        busy_until[group] = 0;
     for (int64_t i = 0; i < dealing->count; i++) {
         Case *item = dealing->queue[i].item;
-        double earliest = INFINITY;
-        for (int group = 0; group < groups; group++) {
-            double finish =
-                dealing->busy_until[group] +
-                case_time(dealing->job->problem, item, share_of(ranks, groups, group).count);
-            if (finish < earliest) {
-                earliest = finish;
-                item->row.group = group;
-            }
-        }
-        dealing->busy_until[item->row.group] = earliest;
-        longest = fmax(longest, earliest);
+        int chosen = 0;
+        for (int group = 1; group < groups; group++)
+            chosen = busy_until[group] < busy_until[chosen] ? group : chosen;
+        item->row.group = chosen;
+        busy_until[chosen] +=
+            case_time(dealing->job->problem, item, share_of(ranks, groups, chosen).count);
+        longest = fmax(longest, busy_until[chosen]);
     }
     return longest;
 }

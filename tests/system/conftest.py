@@ -20,6 +20,7 @@ os.environ.update(
     OMPI_MCA_orte_execute_quiet="1",
     OMPI_MCA_odls_base_sigkill_timeout="0",
     DYNBC_WISDOM="",
+    DYNBC_PROGRESS_SECONDS="inf",
 )
 
 
@@ -101,3 +102,11 @@ def dynbc(tmp_path):
         if process.poll() is None:
             process.kill()
             process.wait()
+
+
+def pytest_unconfigure(config):
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if reporter and not hasattr(config, "workerinput"):
+        passed, failed, broken = (len(reporter.stats.get(outcome, []))
+                                  for outcome in ("passed", "failed", "error"))
+        print(f"{passed} passed, {failed + broken} failed")

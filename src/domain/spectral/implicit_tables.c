@@ -28,8 +28,10 @@ static LineMatrices matrices_of(const Problem *problem, double tangential) {
                           .boundary = boundary_matrix(problem, tangential)};
 }
 
-/* q is both -R and h (b - v). Of the two, v's equation takes the one that rounding spoils less. */
+/* q is both -R and h (b - v). With -R, v's equation conserves the content whatever the rounding,
+ * but γ amplifies that in v. So it takes the other where the link is too slow to damp it. */
 static WallRows rows_of(const Problem *problem, const Wall *wall) {
+    double length = problem->domain.length;
     WallRows rows = {.link_gap = 1, .is_prescribed = wall->value != NULL};
     if (!has_perfect_contact(wall)) {
         rows.link_inflow = 1;
@@ -37,7 +39,8 @@ static WallRows rows_of(const Problem *problem, const Wall *wall) {
     }
     if (rows.is_prescribed)
         return rows;
-    if (has_weak_contact(problem, wall))
+    if (has_weak_contact(problem, wall) &&
+        wall->flux * wall->transfer * length * length <= problem->bulk.diffusivity)
         rows.own_gap = wall->flux * wall->transfer;
     else
         rows.own_inflow = wall->flux;

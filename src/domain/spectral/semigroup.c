@@ -50,8 +50,8 @@ VECTORIZED static void evolve_modes(const ModeBlock *block, const double *decays
         double change_rate = p.end_rate.at[0] - kept * p.start_rate.at[0] +
                              side * (p.end_rate.at[1] - kept * p.start_rate.at[1]);
         double gap = rate + first, other_gap = rate + second;
-        double drive =
-            (p.b.determinant * change + rate * change_rate) / (gap * other_gap + turning);
+        double inverse = 1 / (gap * other_gap + turning);
+        double drive = p.b.determinant * inverse * change + rate * inverse * change_rate;
         double nearer = gap * gap < other_gap * other_gap ? gap * gap : other_gap * other_gap;
         rates[i] = rate;
         resonant[i] = nearer + turning < close ? 1 : 0;
