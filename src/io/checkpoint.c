@@ -79,7 +79,8 @@ Status checkpoint_save(const Checkpoint *checkpoint) {
 
 static Status refuse_damaged(const char *path) {
     return REFUSE("the checkpoint %s is damaged: it is truncated, or does not match its checksum; "
-                  "restore it from a copy, or run without --resume to start afresh",
+                  "restore it from a copy, remove it to lose only its own work, or run without "
+                  "--resume to start afresh",
                   path);
 }
 

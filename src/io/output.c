@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/comm.h"
+#include "io/checkpoint.h"
 #include "io/stamp.h"
 
 static Status check_replaceable(const char *path) {
@@ -97,7 +98,7 @@ static Status publish(const Output *output) {
     /* A run that was long enough for a checkpoint is worth waiting for the disk. */
     bool had_checkpoint = file_exists(output->checkpoint.text);
     TRY(file_replace(output->partial.text, output->path.text, had_checkpoint));
-    unlink(output->checkpoint.text);
+    checkpoint_remove(output->checkpoint.text);
     return DYNBC_OK;
 }
 

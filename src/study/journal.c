@@ -99,9 +99,23 @@ Status journal_open(const char *folder, const Problem *problem) {
     if (mkdir(folder, 0777) != 0 && errno != EEXIST)
         return REFUSE("cannot make the folder %s: %s; choose another place with -o", folder,
                       strerror(errno));
-    return file_write_text(identity_file(folder).text, problem_identity(problem)) == DYNBC_OK
-               ? DYNBC_OK
-               : DYNBC_BAD_INPUT;
+    /* Without this file the cases count as lost, so it reaches the disk first, and only once. */
+    Path path = identity_file(folder);
+    bool is_written = file_exists(path.text) ||
+                      (file_write_text(path.text, problem_identity(problem)) == DYNBC_OK &&
+                       file_sync(path.text) == DYNBC_OK);
+    return is_written ? DYNBC_OK : DYNBC_BAD_INPUT;
+}
+
+static void count_file(const char *path, void *count) {
+    (void)path;
+    ++*(int *)count;
+}
+
+bool journal_is_empty(const char *folder) {
+    int count = 0;
+    each_file(folder, OURS, count_file, &count);
+    return count <= 1; /* the problem's identity */
 }
 
 Status journal_add(const char *folder, const Row *row) {

@@ -21,6 +21,9 @@ Status journal_recall(const char *folder, const Problem *problem, Cases *cases);
 /* Makes the folder, or goes on with the one that is there. */
 Status journal_open(const char *folder, const Problem *problem);
 
+/* Whether it holds no work: no case, no reference and no checkpoint. */
+bool journal_is_empty(const char *folder);
+
 Status journal_add(const char *folder, const Row *row);
 
 void journal_remove(const char *folder);

@@ -56,6 +56,7 @@ static Status lay_out(const char *path, int64_t points) {
     Archive *archive = NULL;
     TRY(file_check_room(path, sizeof(double) * (double)points + 4096));
     TRY(archive_create(path, true, &archive));
+    archive_set_integer(archive, "checksum", 0);
     archive_define(archive, "u", ITEM_REAL, 1, &points);
     TRY(archive_close(archive, DYNBC_OK));
     return file_reserve(path);
@@ -69,11 +70,15 @@ static Status store(const char *folder, const Case *item, Domain *fine) {
     TRY(budget_estimate(fine->problem, item->resolution, &item->method, 1, &coarse));
     int64_t points = (int64_t)coarse.survey.points;
     TRY(agree(comm, is_root ? lay_out(draft.text, points) : DYNBC_OK));
-    Port port = {.name = "u"};
+    uint64_t sum = 0;
+    Port port = {.name = "u", .checksum = &sum};
     TRY(archive_open(comm, draft.text, true, &port.archive));
     Thinning thin = {.comm = comm, .to = writer_to(&port), .total = points};
     fine->ops->nesting(fine, item->resolution, &thin.run, &thin.every);
-    TRY(archive_close(port.archive, fine->ops->write_u(fine, &(Stream){pass_thinned, &thin})));
+    Status status = fine->ops->write_u(fine, &(Stream){pass_thinned, &thin});
+    if (status == DYNBC_OK)
+        archive_set_integer(port.archive, "checksum", (int64_t)comm_add_checksums(comm, sum));
+    TRY(archive_close(port.archive, status));
     return agree(comm, is_root ? file_replace(draft.text, path.text, true) : DYNBC_OK);
 }
 
@@ -121,15 +126,31 @@ Status references_compute(const Job *job, const char *folder, const Cases *cases
     return DYNBC_OK;
 }
 
+static Status refuse_damaged(const char *path) {
+    return REFUSE("the reference %s is damaged; remove it, and --resume will compute it again",
+                  path);
+}
+
+static Status read_verified(const char *path, Domain *domain) {
+    uint64_t sum = 0;
+    Port port = {.name = "u", .checksum = &sum};
+    if (archive_open(domain->comm, path, false, &port.archive) != DYNBC_OK)
+        return refuse_damaged(path);
+    Stream from = reader_from(&port);
+    Status status = domain->ops->read_u(domain, &from);
+    bool matches =
+        (int64_t)comm_add_checksums(domain->comm, sum) == archive_integer(port.archive, "checksum");
+    if (archive_close(port.archive, DYNBC_OK) != DYNBC_OK || (status == DYNBC_OK && !matches))
+        return refuse_damaged(path);
+    return status;
+}
+
 Status reference_load(const char *folder, const Case *item, Domain *domain, double *reference) {
     if (!item->standard.is_computed) {
         field_sample(domain, domain->problem->bulk.exact, domain->problem->time.end, reference);
         return DYNBC_OK;
     }
-    Port port = {.name = "u"};
-    TRY(archive_open(domain->comm, reference_file(folder, item).text, false, &port.archive));
-    Stream from = reader_from(&port);
-    TRY(archive_close(port.archive, domain->ops->read_u(domain, &from)));
+    TRY(read_verified(reference_file(folder, item).text, domain));
     vector_copy(domain->field_size, domain->field, reference);
     return DYNBC_OK;
 }

@@ -136,7 +136,8 @@ static Status write_result(Study *study) {
         status =
             table_write(archive, "fit_in_space", &FIT_TABLE, findings->fits + findings->main_count,
                         findings->count - findings->main_count);
-    return archive_close(archive, status);
+    TRY(archive_close(archive, status));
+    return file_sync(study->output.partial.text); /* the journal is about to go */
 }
 
 /* On rank 0. */
@@ -171,6 +172,12 @@ static Status conclude_with_failures(Study *study) {
                 is_taken ? study->output.partial.text : study->output.path.text);
 }
 
+/* Left behind, it would refuse to resume the problem once that has been corrected. */
+static bool is_journal_useless(const Study *study, Status outcome) {
+    bool was_refused = outcome == DYNBC_BAD_INPUT && !study->job.options.resume;
+    return journal_is_empty(study->folder.text) || (was_refused && count_in(study, CASE_DONE) == 0);
+}
+
 static Status compute(Study *study) {
     const Job *job = &study->job;
     TRY(groups_plan(job, &study->cases, &study->groups));
@@ -190,7 +197,7 @@ static Status compute(Study *study) {
         return conclude(study);
     else if (done > 0 && outcome == DYNBC_FAILED && count_in(study, CASE_PENDING) == 0)
         return conclude_with_failures(study);
-    else if (study->is_root && !job->options.resume && done == 0)
+    else if (study->is_root && is_journal_useless(study, outcome))
         journal_remove(study->folder.text);
     return outcome;
 }
