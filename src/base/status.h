@@ -20,8 +20,8 @@ enum { MESSAGE_SIZE = 2048 };
 /* The arguments may include dynbc_message(), to add context to it. */
 void set_message(const char *format, ...) PRINTF_LIKE(1);
 
-#define FAIL(...) (set_message(__VA_ARGS__), DYNBC_FAILED)
-#define REFUSE(...) (set_message(__VA_ARGS__), DYNBC_BAD_INPUT)
+#define FAIL(...) (set_message(__VA_ARGS__), (Status)DYNBC_FAILED)
+#define REFUSE(...) (set_message(__VA_ARGS__), (Status)DYNBC_BAD_INPUT)
 
 Status first_failure(MPI_Comm comm, Status status);
 

@@ -7,7 +7,10 @@
  * The inner sum is a real FFT of comb row a, so p ≤ B/2 is enough. Oddness makes the summands of
  * the outer one Hermitian in a (up to a factor i), so a ≤ A/2 is enough, and it is a
  * complex-to-real FFT that yields row p of the comb with stride B. The inverse is the same with A
- * and B exchanged. */
+ * and B exchanged.
+ *
+ * A small grid on one rank stays in natural order, a comb of one row, and needs the inner sum only.
+ */
 #include "transform/sine.h"
 
 #include <string.h>
@@ -21,6 +24,7 @@
 /* A row's twiddle factors are products from two short tables: p = coarse · span + fine. */
 typedef struct {
     Comb from, to;
+    double scale;
     Fft *inner, *outer;
     Transpose *transpose;
     int64_t span, spans;
@@ -29,7 +33,7 @@ typedef struct {
 
 struct Sine {
     Direction analysis, synthesis;
-    double *extended; /* one row of the odd extension */
+    double *extended; /* one row of the odd extension; in natural order, then its spectrum */
 };
 
 /* The straight line through the ends. */
@@ -44,7 +48,17 @@ typedef struct {
     double *extended;
 } RowSource;
 
+static bool is_natural(const Comb *comb) {
+    return comb->stride == 1;
+}
+
 SineLayout sine_layout(int64_t n, int ranks, int rank) {
+    enum { LARGEST_NATURAL = 4096 }; /* up to here, rows are too short to pay for their loops */
+    if (ranks == 1 && n <= LARGEST_NATURAL) {
+        Comb natural = comb_layout(n, 1, 1, 0);
+        natural.pitch = n - 1;
+        return (SineLayout){natural, natural};
+    }
     int64_t stride = (int64_t)sqrt(2 * (double)n);
     while (2 * n % stride != 0)
         stride--;
@@ -104,10 +118,12 @@ static double complex turn(int64_t product, int64_t n) {
 }
 
 static Status direction_create(MPI_Comm comm, Comb from, Comb to, double scale, Direction *self) {
-    *self = (Direction){.from = from, .to = to, .span = twiddle_span(&to)};
+    *self = (Direction){.from = from, .to = to, .scale = scale, .span = twiddle_span(&to)};
     self->spans = ceil_div(to.rows, self->span);
     int64_t work = from.n / comm_size(comm);
     TRY(fft_create(comm, FFT_FROM_REAL, 1, from.period, work, &self->inner));
+    if (is_natural(&from))
+        return DYNBC_OK;
     TRY(fft_create(comm, FFT_TO_REAL, 1, to.period, work, &self->outer));
     TRY(transpose_create(comm, from.rows, to.rows, &self->transpose));
     TRY(ALLOCATE(comm, self->twiddles, from.own.count * (self->span + self->spans)));
@@ -133,7 +149,8 @@ Status sine_create(MPI_Comm comm, int64_t n, Sine **sine) {
     SineLayout layout = sine_layout(n, comm_size(comm), comm_rank(comm));
     TRY(direction_create(comm, layout.points, layout.modes, 2 / (double)n, &(*sine)->analysis));
     TRY(direction_create(comm, layout.modes, layout.points, 1, &(*sine)->synthesis));
-    return ALLOCATE(comm, (*sine)->extended, max64(layout.points.period, layout.modes.period));
+    int64_t period = max64(layout.points.period, layout.modes.period);
+    return ALLOCATE(comm, (*sine)->extended, is_natural(&layout.points) ? 2 * period + 2 : period);
 }
 
 void sine_destroy(Sine *sine) {
@@ -145,9 +162,9 @@ void sine_destroy(Sine *sine) {
     release(sine);
 }
 
-/* to[i * to_step] = sign * from[i * from_step] + ramp, in pieces short enough for an int to count:
- * only AVX-512DQ converts vectors of 64-bit integers. */
-static inline void copy_with_ramp(Segment segment, Ramp ramp, double sign, const double *from,
+/* to[i * to_step] = factor * from[i * from_step] + ramp, in pieces short enough for an int to
+ * count: only AVX-512DQ converts vectors of 64-bit integers. */
+static inline void copy_with_ramp(Segment segment, Ramp ramp, double factor, const double *from,
                                   int64_t from_step, double *to, int64_t to_step) {
     enum { PIECE = 1 << 20 };
     for (int64_t done = 0; done < segment.count; done += PIECE) {
@@ -156,7 +173,7 @@ static inline void copy_with_ramp(Segment segment, Ramp ramp, double sign, const
         int count = (int)min64(PIECE, segment.count - done);
 #pragma omp simd
         for (int i = 0; i < count; i++)
-            to[(done + i) * to_step] = sign * from[(done + i) * from_step] +
+            to[(done + i) * to_step] = factor * from[(done + i) * from_step] +
                                        (ramp.at_zero + ramp.slope * (first + stride * i));
     }
 }
@@ -220,8 +237,17 @@ static void inner_sums(void *context, int64_t local_row, double complex *row) {
     twiddle_row(direction, local_row, (double *)row);
 }
 
-static void transform(RowSource source, Ramp added, double *output) {
-    Phase outer = phase_switch(PHASE_TRANSFORMS);
+VECTORIZED static void in_one_step(RowSource source, Ramp added, double *output) {
+    const Direction *direction = source.direction;
+    double *spectrum = source.extended + direction->from.period;
+    unfold_row(&direction->from, 0, source.input, source.removed, source.extended);
+    fft_from_real(direction->inner, source.extended, (double complex *)spectrum);
+    const double *first_imaginary = spectrum + 3;
+    copy_with_ramp(comb_segment(&direction->to, 0), added, -0.5 * direction->scale, first_imaginary,
+                   2, output, 1);
+}
+
+static void in_four_steps(RowSource source, Ramp added, double *output) {
     const Direction *direction = source.direction;
     const Comb *to = &direction->to;
     transpose_run(direction->transpose, inner_sums, &source, output, to->pitch);
@@ -230,6 +256,11 @@ static void transform(RowSource source, Ramp added, double *output) {
                     source.extended);
         fold_row(to, row, source.extended, added, output);
     }
+}
+
+static void transform(RowSource source, Ramp added, double *output) {
+    Phase outer = phase_switch(PHASE_TRANSFORMS);
+    (is_natural(&source.direction->from) ? in_one_step : in_four_steps)(source, added, output);
     phase_switch(outer);
 }
 

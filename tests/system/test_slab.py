@@ -1,10 +1,11 @@
 """Slabs of two and three dimensions."""
+from xml.etree import ElementTree
+
+import h5py
 import numpy as np
 import pytest
 from conftest import INPUT, distance, load
 from examples import ini, orders
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
 WALLS = {"diffusivity": 0.5, "b11": -2, "b12": 1, "b21": 1, "b22": -2}
 
@@ -71,16 +72,18 @@ def test_short_waves_do_not_overflow_the_lifting(dynbc, scheme):
 
 
 @pytest.mark.parametrize("problem", [FLAT, DEEP], ids=["2-D", "3-D"])
-def test_vtk_reads_the_xdmf_file(dynbc, problem):
+def test_the_xdmf_file_points_at_the_data(dynbc, problem):
+    """meshio, which reads the meshes' files, has no rectilinear grids."""
+    def values(item):
+        name, dataset = item.text.rsplit(":", 1)
+        with h5py.File(dynbc.folder / name) as file:
+            return file[dataset][()].reshape([int(n) for n in item.get("Dimensions").split()])
+
     dynbc.output = dynbc.folder / "a <b> & c.h5"
     result = dynbc.run(problem, "output.snapshots=2", ranks=2)
-    reader = vtkXdmfReader()
-    reader.SetFileName(str(dynbc.output.with_suffix(".xdmf")))
-    for snapshot, time in enumerate(result["t"]):
-        reader.UpdateTimeStep(time)
-        grid = reader.GetOutputDataObject(0)
-        assert np.array_equal(vtk_to_numpy(grid.GetPointData().GetArray("u")),
-                              result["u"][snapshot].ravel())
-    coordinates = [grid.GetXCoordinates(), grid.GetYCoordinates(), grid.GetZCoordinates()]
-    for axis, found in zip([axis for axis in "zyx" if axis in result], coordinates):
-        assert np.array_equal(vtk_to_numpy(found), result[axis])
+    grids = ElementTree.parse(dynbc.output.with_suffix(".xdmf")).findall("Domain/Grid/Grid")
+    assert [float(grid.find("Time").get("Value")) for grid in grids] == list(result["t"])
+    for grid, u in zip(grids, result["u"]):
+        assert np.array_equal(values(grid.find("Attribute/DataItem")), u)
+        assert [list(values(item)) for item in grid.findall("Geometry/DataItem")] == [
+            list(result[axis]) for axis in "zyx" if axis in result]

@@ -5,8 +5,8 @@
 #include "base/memory.h"
 #include "transform/sine.h"
 
-static const int64_t SIZES[] = {2,  3,  4,  5,  6,   7,   8,   9,   12,  15,  16,   18,  25,
-                                31, 45, 50, 64, 101, 105, 128, 202, 243, 509, 1000, 1024};
+static const int64_t SIZES[] = {2,  3,  4,  5,   6,   7,   8,   9,   12,  15,   16,   18,   25,  31,
+                                45, 50, 64, 101, 105, 128, 202, 243, 509, 1000, 1024, 4098, 4725};
 
 static SineLayout own_layout(int64_t n) {
     return sine_layout(n, comm_size(MPI_COMM_WORLD), comm_rank(MPI_COMM_WORLD));
