@@ -12,10 +12,13 @@ static void choose_rows(const WeakForm *weak, double *by_unknown, double *rows) 
         for (int64_t slot = 0; slot < weak->slots; slot++) {
             double *inside = &by_unknown[unknowns->of_node[weak->grid.slot_node[slot]]];
             double *outside = &by_unknown[unknowns->of_slot[slot]];
-            if (is_tight(weak, slot_wall(weak, slot)))
+            if (is_tight(weak->problem, slot_wall(weak, slot), weak->spacing))
                 *inside = *outside = fmin(*inside, *outside);
         }
     }
+    for (int64_t i = 0; i < unknowns->start[PART_COUNT]; i++)
+        if (unknowns->base[i] >= 0)
+            by_unknown[i] = 0;
     spread(weak, by_unknown, rows);
 }
 
@@ -64,7 +67,8 @@ Status balance_create(WeakForm *weak, Balance *balance) {
     TRY(ALLOCATE(weak->comm, balance->content, weak->nodes + weak->slots));
     TRY(ALLOCATE(weak->comm, balance->counted, weak->nodes + weak->slots));
     TRY(ALLOCATE(weak->comm, balance->supply, weak->nodes + weak->slots));
-    choose_rows(weak, balance->content, weak->values);
+    TRY(ALLOCATE(weak->comm, balance->level, weak->unknowns.start[PART_COUNT]));
+    choose_rows(weak, balance->level, weak->values);
     TRY(weigh(weak, &weak->bulk, 0, weak->nodes, balance));
     TRY(weigh(weak, &weak->surface, weak->nodes, weak->slots, balance));
     apply_coefficients(weak, balance);
@@ -75,6 +79,7 @@ void balance_destroy(Balance *balance) {
     release(balance->content);
     release(balance->counted);
     release(balance->supply);
+    release(balance->level);
 }
 
 static double inner_product(const double *a, const double *b, int64_t count) {
@@ -95,6 +100,22 @@ Observation balance_observe(const Balance *balance, const WeakForm *weak, const 
     comm_sum(weak->comm, sums, 4);
     return (Observation){
         .bulk = sums[0], .boundary = sums[1], .absorbed = sums[2], .supply = sums[3]};
+}
+
+double balance_add_rows(const Balance *balance, const WeakForm *weak, const double *rows) {
+    double sum = inner_product(balance->level, rows, weak->unknowns.start[PART_COUNT]);
+    comm_sum(weak->comm, &sum, 1);
+    return sum;
+}
+
+double complex balance_add_shifted(const Balance *balance, WeakForm *weak, double complex shift,
+                                   const double *state) {
+    int64_t count = weak->nodes + weak->slots;
+    spread(weak, state, weak->values);
+    double sums[] = {inner_product(balance->counted, weak->values, count),
+                     inner_product(balance->supply, weak->values, count)};
+    comm_sum(weak->comm, sums, 2);
+    return shift * sums[0] - sums[1];
 }
 
 double balance_sources(const Balance *balance, const WeakForm *weak, const double *sources) {

@@ -9,6 +9,7 @@
  * sources. The rest of the content lies next to reservoirs, and is what they have `absorbed`. */
 typedef struct {
     double *content, *counted, *supply;
+    double *level; /* the state that is 1 at the counted values; it also adds up their equations */
 } Balance;
 
 /* All collective. balance_destroy follows even a failure. */
@@ -17,5 +18,12 @@ void balance_destroy(Balance *balance);
 
 Observation balance_observe(const Balance *balance, const WeakForm *weak, const double *values);
 double balance_sources(const Balance *balance, const WeakForm *weak, const double *sources);
+
+/* The sum of the counted rows of a right-hand side. */
+double balance_add_rows(const Balance *balance, const WeakForm *weak, const double *rows);
+
+/* That of (shift M + K) applied to a state. */
+double complex balance_add_shifted(const Balance *balance, WeakForm *weak, double complex shift,
+                                   const double *state);
 
 #endif

@@ -18,30 +18,35 @@ typedef struct {
 
 typedef enum { SELECT_U, SELECT_V, SELECT_JUMP } Selection;
 
+static Combination selected(const WeakForm *weak, Selection which, int64_t i) {
+    const Unknowns *unknowns = &weak->unknowns;
+    if (which == SELECT_JUMP)
+        return jump_at(weak, i);
+    return combination_of(unknowns, (which == SELECT_U ? unknowns->of_node : unknowns->of_slot)[i],
+                          -1);
+}
+
 static Status select_values(Builder *builder, Selection which) {
     const WeakForm *weak = builder->weak;
     Range range = range_of(&weak->unknowns, (Parts){builder->part, builder->part});
     PetscInt first_row = 0, first_column = 0;
     TRY_PETSC(MatCreateAIJ(weak->comm, (PetscInt)builder->count, (PetscInt)range.count,
-                           PETSC_DECIDE, PETSC_DECIDE, which == SELECT_JUMP ? 2 : 1, NULL, 0, NULL,
-                           &builder->selection));
+                           PETSC_DECIDE, PETSC_DECIDE, weak->has_film ? MOST_SUMMANDS : 1, NULL, 0,
+                           NULL, &builder->selection));
     TRY_PETSC(MatGetOwnershipRange(builder->selection, &first_row, NULL));
     TRY_PETSC(MatGetOwnershipRangeColumn(builder->selection, &first_column, NULL));
     for (PetscInt i = 0; i < builder->count; i++) {
-        PetscInt unknown[2] = {
-            (which == SELECT_U ? weak->unknowns.of_node : weak->unknowns.of_slot)[i], -1};
-        if (which == SELECT_JUMP)
-            unknown[1] = weak->unknowns.of_node[weak->grid.slot_node[i]];
-        for (int k = 0; k < 2; k++) /* PETSc skips negative columns */
-            unknown[k] =
-                is_in(range, unknown[k]) ? first_column + unknown[k] - (PetscInt)range.first : -1;
-        TRY_PETSC(MatSetValues(builder->selection, 1, &(PetscInt){first_row + i}, 2, unknown,
-                               (double[]){1, -1}, ADD_VALUES));
+        Combination sum = selected(weak, which, i);
+        for (int k = 0; k < sum.count; k++)
+            if (is_in(range, sum.unknown[k]))
+                TRY_PETSC(MatSetValue(builder->selection, first_row + i,
+                                      first_column + sum.unknown[k] - (PetscInt)range.first,
+                                      sum.sign[k], INSERT_VALUES));
     }
     return assemble(builder->selection);
 }
 
-/* term += diag(left) matrix diag(right), from the weak form's two scratch arrays. */
+/* term += diag(left) matrix diag(right), with the weak form's `operand` and `product`. */
 static Status add_scaled(Builder *builder, Mat matrix, bool on_both_sides) {
     const Lenders *lenders = &builder->laplacian->lenders;
     TRY_PETSC(MatDuplicate(matrix, MAT_COPY_VALUES, &builder->addend));

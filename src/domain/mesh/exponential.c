@@ -6,7 +6,7 @@
 
 /* A series is accurate relative to the greatest result that it could have. These bound how far
  * below that a piece of a flow may end. */
-static const double MOST_GROWTH_EXPONENT = 2, LEAST_KEPT_BY_EVOLVE = 1e-3;
+static const double MOST_GROWTH_EXPONENT = 2, LEAST_KEPT_BY_EVOLVE = 1e-2;
 
 typedef struct {
     Domain *domain;

@@ -124,11 +124,11 @@ Status mesh_read_u(Domain *domain, const Stream *from) {
     return order_read(&mesh->node_order, domain->field, 0, from);
 }
 
-/* A state goes by its values, since nodes and slots have places in a file and unknowns do not. */
+/* A state goes by nodes and slots, since those have places in a file and unknowns do not. */
 Status mesh_write_state(Domain *domain, const double *state, const Stream *to) {
     const Mesh *mesh = domain->own;
     double *values = mesh->scratch[0];
-    spread(&mesh->weak, state, values);
+    spread_entries(&mesh->weak, state, values);
     TRY(order_write(&mesh->node_order, values, 1, 0, to));
     return order_write(&mesh->slot_order, values + mesh->weak.nodes, 1, mesh->node_order.total, to);
 }

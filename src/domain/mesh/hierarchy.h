@@ -10,7 +10,6 @@ typedef struct {
     int count;
     Mat interpolations[MOST_LEVELS]; /* the first leads to the unknowns themselves */
     int64_t coarsest_size;
-    bool has_tight_pairs; /* of u and v, which relaxation point by point cannot move */
 } Hierarchy;
 
 /* Collective. hierarchy_destroy follows even a failure. */

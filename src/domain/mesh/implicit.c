@@ -25,57 +25,46 @@ Status mesh_residual(Domain *domain, double time, const double *state, double *o
     spread(weak, state, domain->field);
     sample_sources(weak, time, domain->field, sources);
     *supply = balance_sources(&mesh->balance, weak, sources);
-    TRY(add_rows(weak, PART_COUPLED, MASS, sources, out));
-    return add_rows(weak, PART_DRIVING, MASS, sources, out);
+    TRY(add_load(weak, PART_COUPLED, sources, out));
+    return add_load(weak, PART_DRIVING, sources, out);
 }
 
-static Status solve_once(Mesh *mesh, Pencil pencil, double imaginary_mass, double *x[2]) {
-    return x[1] ? solve_complex(&mesh->systems, pencil, imaginary_mass, x[0], x[1])
-                : solve_pencil(&mesh->systems, ALL_PARTS, pencil, 1, x[0]);
+static Status solve(Mesh *mesh, double complex shift, double *real, double *imaginary) {
+    Pencil pencil = {creal(shift), 1, mesh->weak.slopes != NULL};
+    if (!imaginary)
+        return solve_pencil(&mesh->systems, ALL_PARTS, pencil, 1, real);
+    /* The conjugate system is the one with its real and imaginary parts exchanged. */
+    if (cimag(shift) < 0)
+        return solve_complex(&mesh->systems, pencil, -cimag(shift), imaginary, real);
+    return solve_complex(&mesh->systems, pencil, cimag(shift), real, imaginary);
 }
 
-/* rest -= the operator, applied to x. In the prescribed rows nothing is left. */
-static Status find_rest(Domain *domain, Pencil pencil, double imaginary_mass, double *x[2],
-                        double *rest[2]) {
-    WeakForm *weak = &((Mesh *)domain->own)->weak;
-    Pencil negated = {-pencil.mass, -pencil.stiffness, pencil.with_slopes};
-    int64_t given = weak->unknowns.start[PART_PRESCRIBED];
-    for (int k = 0; k < 2 && x[k]; k++) {
-        Pencil across = {.mass = k == 0 ? imaginary_mass : -imaginary_mass};
-        for (Part part = 0; part < PART_PRESCRIBED; part++) {
-            TRY(add_block(weak, part, ALL_PARTS, negated, x[k], rest[k]));
-            if (x[1])
-                TRY(add_block(weak, part, ALL_PARTS, across, x[1 - k], rest[k]));
-        }
-        clear_doubles(state_size(domain) - given, rest[k] + given);
-    }
-    return DYNBC_OK;
-}
-
-/* In a matrix, the h of a tight film rounds away digits of the entries that it is added to, and
- * content would leak. One step of refinement against the weak form itself brings them back. */
-static Status solve_and_refine(Domain *domain, Pencil pencil, double imaginary_mass, double *x[2]) {
+/* An iteration leaves a small error in v, but in the content that is multiplied by 1/γ. Raising the
+ * whole level by as much as makes the equations add up puts it right. */
+static Status solve_keeping_content(Domain *domain, double complex shift, double *real,
+                                    double *imaginary) {
     Mesh *mesh = domain->own;
-    double *rest[2] = {mesh->scratch[0], x[1] ? mesh->scratch[1] : NULL};
-    for (int k = 0; k < 2 && x[k]; k++)
-        vector_copy(state_size(domain), x[k], rest[k]);
-    TRY(solve_once(mesh, pencil, imaginary_mass, x));
-    TRY(find_rest(domain, pencil, imaginary_mass, x, rest));
-    TRY(solve_once(mesh, pencil, imaginary_mass, rest));
-    for (int k = 0; k < 2 && x[k]; k++)
-        vector_add(state_size(domain), 1, rest[k], x[k]);
+    const Balance *balance = &mesh->balance;
+    double complex missing = balance_add_rows(balance, &mesh->weak, real);
+    if (imaginary)
+        missing += I * balance_add_rows(balance, &mesh->weak, imaginary);
+    TRY(solve(mesh, shift, real, imaginary));
+    missing -= balance_add_shifted(balance, &mesh->weak, shift, real);
+    if (imaginary)
+        missing -= I * balance_add_shifted(balance, &mesh->weak, shift, imaginary);
+    double complex of_level = balance_add_shifted(balance, &mesh->weak, shift, balance->level);
+    double complex rise = of_level == 0 ? 0 : missing / of_level;
+    vector_add(state_size(domain), creal(rise), balance->level, real);
+    if (imaginary)
+        vector_add(state_size(domain), cimag(rise), balance->level, imaginary);
     return DYNBC_OK;
 }
 
 Status mesh_solve(Domain *domain, double complex shift, double *real, double *imaginary) {
     Mesh *mesh = domain->own;
-    Pencil pencil = {creal(shift), 1, mesh->weak.slopes != NULL};
-    /* The conjugate system is the one with its real and imaginary parts exchanged. */
-    bool is_conjugate = cimag(shift) < 0;
-    double *x[2] = {is_conjugate ? imaginary : real, is_conjugate ? real : imaginary};
-    if (mesh->weak.has_tight_film && mesh->weak.has_feedback)
-        return solve_and_refine(domain, pencil, fabs(cimag(shift)), x);
-    return solve_once(mesh, pencil, fabs(cimag(shift)), x);
+    if (mesh->weak.slopes || systems_are_direct(&mesh->systems))
+        return solve(mesh, shift, real, imaginary);
+    return solve_keeping_content(domain, shift, real, imaginary);
 }
 
 Status mesh_linearise(Domain *domain, double time, const double *state) {

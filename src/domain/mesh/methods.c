@@ -51,12 +51,11 @@ static Status use_algebraic_multigrid(PC pc) {
     return preset(pc, settings, sizeof settings / sizeof *settings);
 }
 
-static Status use_smoother(KSP smoother, const Hierarchy *hierarchy) {
+static Status use_smoother(KSP smoother) {
     PC pc = NULL;
     TRY_PETSC(KSPSetType(smoother, KSPRICHARDSON));
     TRY_PETSC(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
     TRY_PETSC(KSPGetPC(smoother, &pc));
-    (void)hierarchy;
     return PETSC(PCSetType(pc, PCSOR));
 }
 
@@ -69,7 +68,7 @@ static Status use_multigrid(PC pc, const Hierarchy *hierarchy) {
         for (int i = 0; i < hierarchy->count; i++) {
             TRY_PETSC(PCMGSetInterpolation(pc, hierarchy->count - i, hierarchy->interpolations[i]));
             TRY_PETSC(PCMGGetSmoother(pc, hierarchy->count - i, &level));
-            TRY(use_smoother(level, hierarchy));
+            TRY(use_smoother(level));
         }
         TRY_PETSC(PCMGGetCoarseSolve(pc, &level));
         TRY_PETSC(KSPGetPC(level, &pc));

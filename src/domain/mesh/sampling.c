@@ -94,4 +94,7 @@ void collect(const WeakForm *weak, const double *values, double *state) {
     for (int64_t node = 0; node < weak->nodes; node++)
         state[weak->unknowns.of_node[node]] = values[node];
     collect_slots(weak, range_of(&weak->unknowns, ALL_PARTS), values + weak->nodes, state);
+    for (int64_t i = 0; i < weak->unknowns.start[PART_COUNT]; i++)
+        if (weak->unknowns.base[i] >= 0)
+            state[i] -= state[weak->unknowns.base[i]];
 }

@@ -44,7 +44,7 @@ Status mesh_sources(Domain *domain, double time, const double *state, double *so
         spread(&mesh->weak, state, domain->field);
     sample_sources(&mesh->weak, time, domain->field, mesh->scratch[0]);
     for (Part part = 0; part < PART_PRESCRIBED; part++) {
-        TRY(add_rows(&mesh->weak, part, MASS, mesh->scratch[0], sources));
+        TRY(add_load(&mesh->weak, part, mesh->scratch[0], sources));
         TRY(solve_block(&mesh->systems, (Parts){part, part}, MASS, 1, sources));
     }
     return DYNBC_OK;

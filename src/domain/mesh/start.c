@@ -25,7 +25,7 @@ static bool has_jump(const WeakForm *weak, const double *values) {
     for (int64_t slot = 0; slot < weak->slots; slot++)
         is_apart |=
             slot_wall(weak, slot)->transfer > 0 &&
-            fabs(values[weak->grid.slot_node[slot]] - values[weak->nodes + slot]) > 1e-9 * size;
+            fabs(values[weak->grid.slot_node[slot]] - values[weak->nodes + slot]) > 1e-8 * size;
     return comm_any(weak->comm, is_apart);
 }
 
@@ -42,8 +42,8 @@ static Status project(Domain *domain, const double *data, double *state) {
     if (greatest_magnitude(domain->comm, lost, domain->field_size) == 0)
         return DYNBC_OK;
     clear_doubles(state_size(domain), correction);
-    TRY(add_rows(weak, PART_COUPLED, MASS, lost, correction));
-    TRY(add_rows(weak, PART_DRIVING, MASS, lost, correction));
+    TRY(add_load(weak, PART_COUPLED, lost, correction));
+    TRY(add_load(weak, PART_DRIVING, lost, correction));
     TRY(solve_pencil(&mesh->systems, ALL_PARTS, MASS, 1, correction));
     vector_add(state_size(domain), 1, correction, state);
     return DYNBC_OK;

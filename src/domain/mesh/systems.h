@@ -25,6 +25,12 @@ typedef struct {
 Status systems_create(WeakForm *weak, int kept_shifts, Systems *systems);
 void systems_destroy(Systems *systems);
 
+/* Whether the bulk is solved to rounding, and not by an iteration. */
+static inline bool systems_are_direct(const Systems *systems) {
+    const BlockSystems *bulk = &systems->blocks[PART_COUPLED];
+    return bulk->shifted[0].is_direct || bulk->shifted[1].is_direct;
+}
+
 /* After the slopes have changed. */
 void systems_forget(Systems *systems);
 

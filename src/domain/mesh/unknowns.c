@@ -69,7 +69,29 @@ static void number_nodes(Numbering *numbering) {
     }
 }
 
-Status unknowns_create(MPI_Comm comm, const Problem *problem, const Grid *grid,
+/* The tight films of a node share one base: a v that is not coupled if there is one, else the
+ * first. It is not u, because the terms of v can be the larger by 1/γ. */
+static void choose_bases(const Numbering *numbering, double spacing) {
+    const Grid *grid = numbering->grid;
+    Unknowns *unknowns = numbering->unknowns;
+    for (int64_t i = 0; i < unknowns->start[PART_COUNT]; i++)
+        unknowns->base[i] = -1;
+    for (PetscInt first = 0, end = 0; first < grid->facets.owned; first = end) {
+        PetscInt members[MOST_WALLS + 1], count = 0, base = 0;
+        for (; end < grid->facets.owned && grid->slot_node[end] == grid->slot_node[first]; end++)
+            if (is_tight(numbering->problem, wall_at(numbering, end), spacing))
+                members[count++] = unknowns->of_slot[end];
+        members[count++] = unknowns->of_node[grid->slot_node[first]];
+        for (int k = 0; k < count; k++)
+            if (members[k] >= unknowns->start[PART_DRIVING])
+                base = k;
+        for (int k = 0; k < count; k++)
+            if (members[k] != members[base] && members[k] < unknowns->start[PART_DRIVING])
+                unknowns->base[members[k]] = members[base];
+    }
+}
+
+Status unknowns_create(MPI_Comm comm, const Problem *problem, const Grid *grid, double spacing,
                        Unknowns *unknowns) {
     TRY(ALLOCATE(comm, unknowns->of_node, grid->cells.owned));
     TRY(ALLOCATE(comm, unknowns->of_slot, grid->facets.owned));
@@ -82,6 +104,8 @@ Status unknowns_create(MPI_Comm comm, const Problem *problem, const Grid *grid,
         numbering.next[part] = unknowns->start[part];
     }
     number_nodes(&numbering);
+    TRY(ALLOCATE(comm, unknowns->base, unknowns->start[PART_COUNT]));
+    choose_bases(&numbering, spacing);
     return DYNBC_OK;
 }
 
@@ -89,4 +113,21 @@ void unknowns_destroy(Unknowns *unknowns) {
     release(unknowns->of_node);
     release(unknowns->of_slot);
     release(unknowns->share);
+    release(unknowns->base);
+}
+
+Combination combination_of(const Unknowns *unknowns, PetscInt plus, PetscInt minus) {
+    PetscInt sides[2][2] = {{plus, unknowns->base[plus]},
+                            {minus, minus < 0 ? -1 : unknowns->base[minus]}};
+    Combination sum = {0};
+    for (int side = 0; side < 2; side++) {
+        for (int k = 0; k < 2; k++) {
+            PetscInt unknown = sides[side][k];
+            if (unknown < 0 || unknown == sides[1 - side][0] || unknown == sides[1 - side][1])
+                continue;
+            sum.unknown[sum.count] = unknown;
+            sum.sign[sum.count++] = side == 0 ? 1 : -1;
+        }
+    }
+    return sum;
 }

@@ -27,6 +27,15 @@ static inline Part part_of_wall(const Wall *wall) {
     return wall->value ? PART_PRESCRIBED : wall->flux > 0 ? PART_COUPLED : PART_DRIVING;
 }
 
+static inline double film_transfer(const Wall *wall) {
+    return isinf(wall->transfer) ? 0 : wall->transfer;
+}
+
+/* A film that conducts better than the cell behind it. */
+static inline bool is_tight(const Problem *problem, const Wall *wall, double spacing) {
+    return film_transfer(wall) * spacing > problem->bulk.diffusivity;
+}
+
 typedef struct {
     int64_t start[PART_COUNT + 1]; /* in this rank's state */
     int64_t total[PART_COUNT];     /* on all ranks */
@@ -35,10 +44,16 @@ typedef struct {
     /* Where walls of different parts meet, the later part decides. A slot's `share` is 0 if its
      * wall has no say, else 1 over the number of those that have. */
     double *share;
+
+    /* Across a tight film, u and v differ by too little to keep in their digits, and h would swamp
+     * the terms that it is added to. So one of them is kept as its difference from the other, its
+     * base. By unknown; -1 for most. A base has no base, and only coupled unknowns have one. */
+    PetscInt *base;
 } Unknowns;
 
 /* Collective. unknowns_destroy follows even a failure. */
-Status unknowns_create(MPI_Comm comm, const Problem *problem, const Grid *grid, Unknowns *unknowns);
+Status unknowns_create(MPI_Comm comm, const Problem *problem, const Grid *grid, double spacing,
+                       Unknowns *unknowns);
 void unknowns_destroy(Unknowns *unknowns);
 
 /* Where these parts are in a state. */
@@ -50,5 +65,16 @@ static inline Range range_of(const Unknowns *unknowns, Parts parts) {
 static inline bool is_in(Range range, int64_t unknown) {
     return unknown >= range.first && unknown < range.first + range.count;
 }
+
+/* A sum of unknowns with signs. */
+enum { MOST_SUMMANDS = 4 };
+typedef struct {
+    int count;
+    PetscInt unknown[MOST_SUMMANDS];
+    double sign[MOST_SUMMANDS];
+} Combination;
+
+/* The value of one unknown less that of another, which may be -1. What cancels is left out. */
+Combination combination_of(const Unknowns *unknowns, PetscInt plus, PetscInt minus);
 
 #endif

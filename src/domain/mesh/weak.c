@@ -8,7 +8,6 @@ static void summarise_walls(WeakForm *weak, WallSet walls) {
     for (; walls; walls &= walls - 1) {
         const Wall *wall = wall_of(weak->problem, __builtin_ctzll(walls));
         weak->has_film |= film_transfer(wall) > 0;
-        weak->has_tight_film |= is_tight(weak, wall);
         if (wall->value)
             continue;
         weak->has_feedback |= wall->flux > 0;
@@ -27,7 +26,7 @@ Status weak_create(MPI_Comm comm, const Problem *problem, const Coarse *coarse, 
     TRY(grid_create(comm, coarse, refinements, degree, &weak->grid));
     weak->nodes = weak->grid.cells.owned;
     weak->slots = weak->grid.facets.owned;
-    TRY(unknowns_create(comm, problem, &weak->grid, &weak->unknowns));
+    TRY(unknowns_create(comm, problem, &weak->grid, weak->spacing, &weak->unknowns));
     TRY(laplacian_create(comm, &weak->grid.cells, dim, degree, &weak->bulk));
     TRY(laplacian_create(comm, &weak->grid.facets, dim, degree, &weak->surface));
     summarise_walls(weak, coarse->census.walls);
@@ -47,16 +46,38 @@ void weak_destroy(WeakForm *weak) {
     release(weak->product);
 }
 
-static void pick(const PetscInt *unknown, int64_t count, Range range, const double *state,
-                 double *values) {
+static double entry(Range range, const double *state, PetscInt unknown) {
+    return is_in(range, unknown) ? state[unknown] : 0;
+}
+
+static void pick(const Unknowns *unknowns, const PetscInt *unknown, int64_t count, Range range,
+                 const double *state, double *values) {
     for (int64_t i = 0; i < count; i++)
-        values[i] = is_in(range, unknown[i]) ? state[unknown[i]] : 0;
+        values[i] =
+            entry(range, state, unknown[i]) + entry(range, state, unknowns->base[unknown[i]]);
 }
 
 void spread(const WeakForm *weak, const double *state, double *values) {
-    Range all = range_of(&weak->unknowns, ALL_PARTS);
-    pick(weak->unknowns.of_node, weak->nodes, all, state, values);
-    pick(weak->unknowns.of_slot, weak->slots, all, state, values + weak->nodes);
+    const Unknowns *unknowns = &weak->unknowns;
+    Range all = range_of(unknowns, ALL_PARTS);
+    pick(unknowns, unknowns->of_node, weak->nodes, all, state, values);
+    pick(unknowns, unknowns->of_slot, weak->slots, all, state, values + weak->nodes);
+}
+
+void spread_entries(const WeakForm *weak, const double *state, double *values) {
+    for (int64_t node = 0; node < weak->nodes; node++)
+        values[node] = state[weak->unknowns.of_node[node]];
+    for (int64_t slot = 0; slot < weak->slots; slot++)
+        values[weak->nodes + slot] = state[weak->unknowns.of_slot[slot]];
+}
+
+/* The transpose of `pick`, which keeps the blocks symmetric. */
+static void add_to_rows(const Unknowns *unknowns, Range rows, PetscInt unknown, double amount,
+                        double *sum) {
+    if (is_in(rows, unknown))
+        sum[unknown] += amount;
+    if (is_in(rows, unknowns->base[unknown]))
+        sum[unknowns->base[unknown]] += amount;
 }
 
 static double damping(const WeakForm *weak, Pencil pencil, int64_t value) {
@@ -64,11 +85,10 @@ static double damping(const WeakForm *weak, Pencil pencil, int64_t value) {
 }
 
 static void add_product_at_nodes(const WeakForm *weak, double factor, double *sum) {
-    const PetscInt *unknown = weak->unknowns.of_node;
-    int64_t coupled = weak->unknowns.start[PART_COUPLED + 1];
+    Range rows = range_of(&weak->unknowns, BULK_PARTS);
     for (int64_t node = 0; node < weak->nodes; node++)
-        if (unknown[node] < coupled)
-            sum[unknown[node]] += factor * weak->product[node];
+        add_to_rows(&weak->unknowns, rows, weak->unknowns.of_node[node],
+                    factor * weak->product[node], sum);
 }
 
 static Status add_bulk(WeakForm *weak, Pencil pencil, const double *u, double *sum) {
@@ -87,7 +107,7 @@ static Status add_bulk(WeakForm *weak, Pencil pencil, const double *u, double *s
 }
 
 static Status add_surface(WeakForm *weak, Part part, Pencil pencil, const double *v, double *sum) {
-    const PetscInt *unknown = weak->unknowns.of_slot;
+    Range rows = range_of(&weak->unknowns, (Parts){part, part});
     for (int64_t slot = 0; slot < weak->slots; slot++) {
         double decay = damping(weak, pencil, weak->nodes + slot) - slot_wall(weak, slot)->rate;
         weak->operand[slot] = (pencil.mass + pencil.stiffness * decay) * v[slot];
@@ -99,49 +119,57 @@ static Status add_surface(WeakForm *weak, Part part, Pencil pencil, const double
         double weight = row_weight(weak, part, slot);
         double diffusivity = pencil.stiffness * slot_wall(weak, slot)->diffusivity;
         if (weight != 0)
-            sum[unknown[slot]] +=
-                weight * (weak->product[slot] + diffusivity * weak->operand[slot]);
+            add_to_rows(&weak->unknowns, rows, weak->unknowns.of_slot[slot],
+                        weight * (weak->product[slot] + diffusivity * weak->operand[slot]), sum);
     }
     return DYNBC_OK;
 }
 
-/* From the difference u - v, so that what one side loses the other gains, however large h is. */
-static Status add_films(WeakForm *weak, double factor, const double *values, double *sum) {
-    const PetscInt *node = weak->grid.slot_node;
-    for (int64_t slot = 0; slot < weak->slots; slot++)
-        weak->operand[slot] = factor * film_transfer(slot_wall(weak, slot)) *
-                              (values[node[slot]] - values[weak->nodes + slot]);
-    TRY(apply_mass(&weak->surface, weak->operand, weak->product));
-    Range coupled = range_of(&weak->unknowns, BULK_PARTS);
+static Status add_films(WeakForm *weak, Range columns, double factor, const double *state,
+                        double *sum) {
     for (int64_t slot = 0; slot < weak->slots; slot++) {
-        PetscInt inside = weak->unknowns.of_node[node[slot]],
-                 outside = weak->unknowns.of_slot[slot];
-        if (inside != outside && is_in(coupled, inside))
-            sum[inside] += weak->product[slot];
-        if (inside != outside && is_in(coupled, outside))
-            sum[outside] -= weak->product[slot];
+        Combination jump = jump_at(weak, slot);
+        double size = 0;
+        for (int k = 0; k < jump.count; k++)
+            size += jump.sign[k] * entry(columns, state, jump.unknown[k]);
+        weak->operand[slot] = factor * film_transfer(slot_wall(weak, slot)) * size;
+    }
+    TRY(apply_mass(&weak->surface, weak->operand, weak->product));
+    Range rows = range_of(&weak->unknowns, BULK_PARTS);
+    for (int64_t slot = 0; slot < weak->slots; slot++) {
+        Combination jump = jump_at(weak, slot);
+        for (int k = 0; k < jump.count; k++)
+            if (is_in(rows, jump.unknown[k]))
+                sum[jump.unknown[k]] += jump.sign[k] * weak->product[slot];
     }
     return DYNBC_OK;
 }
 
-Status add_rows(WeakForm *weak, Part part, Pencil pencil, const double *values, double *sum) {
-    if (part == PART_PRESCRIBED || weak->unknowns.total[part] == 0)
+/* All terms but the films'. */
+static Status add_rows(WeakForm *weak, Part part, Pencil pencil, const double *values,
+                       double *sum) {
+    if (weak->unknowns.total[part] == 0)
         return DYNBC_OK;
     if (part == PART_COUPLED)
         TRY(add_bulk(weak, pencil, values, sum));
-    if (part == PART_COUPLED && weak->has_film && pencil.stiffness != 0)
-        TRY(add_films(weak, pencil.stiffness, values, sum));
     if (part == PART_COUPLED && !weak->has_feedback)
         return DYNBC_OK;
     return add_surface(weak, part, pencil, values + weak->nodes, sum);
 }
 
+Status add_load(WeakForm *weak, Part part, const double *values, double *sum) {
+    return add_rows(weak, part, MASS, values, sum);
+}
+
 Status add_block(WeakForm *weak, Part part, Parts columns, Pencil pencil, const double *state,
                  double *sum) {
-    Range range = range_of(&weak->unknowns, columns);
+    const Unknowns *unknowns = &weak->unknowns;
+    Range range = range_of(unknowns, columns);
     if (part == PART_COUPLED)
-        pick(weak->unknowns.of_node, weak->nodes, range, state, weak->values);
-    pick(weak->unknowns.of_slot, weak->slots, range, state, weak->values + weak->nodes);
+        pick(unknowns, unknowns->of_node, weak->nodes, range, state, weak->values);
+    pick(unknowns, unknowns->of_slot, weak->slots, range, state, weak->values + weak->nodes);
+    if (part == PART_COUPLED && weak->has_film && pencil.stiffness != 0)
+        TRY(add_films(weak, range, pencil.stiffness, state, sum));
     return add_rows(weak, part, pencil, weak->values, sum);
 }
 

@@ -24,7 +24,6 @@ typedef struct {
     double spacing;
     bool has_feedback;      /* γ > 0 somewhere */
     bool has_film;          /* 0 < h < inf somewhere */
-    bool has_tight_film;    /* see is_tight */
     double growth;          /* the greatest rate, or 0 */
     double surface_fastest; /* no mode of the boundary alone decays faster */
 
@@ -40,7 +39,8 @@ typedef struct {
 
 static const Pencil MASS = {.mass = 1}, STIFFNESS = {.stiffness = 1};
 
-/* All collective, but for the inline functions and `spread`. weak_destroy follows even a failure.
+/* All collective, but for the inline functions and those that spread. weak_destroy follows even a
+ * failure.
  */
 Status weak_create(MPI_Comm comm, const Problem *problem, const Coarse *coarse, int refinements,
                    WeakForm *weak);
@@ -50,13 +50,11 @@ static inline const Wall *slot_wall(const WeakForm *weak, int64_t slot) {
     return wall_of(weak->problem, weak->grid.slot_wall[slot]);
 }
 
-static inline double film_transfer(const Wall *wall) {
-    return isinf(wall->transfer) ? 0 : wall->transfer;
-}
-
-/* A film that conducts far better than a cell: h times the rounding of u - v is not negligible. */
-static inline bool is_tight(const WeakForm *weak, const Wall *wall) {
-    return film_transfer(wall) * weak->spacing > 100 * weak->problem->bulk.diffusivity;
+/* u - v at a slot. */
+static inline Combination jump_at(const WeakForm *weak, int64_t slot) {
+    const Unknowns *unknowns = &weak->unknowns;
+    return combination_of(unknowns, unknowns->of_node[weak->grid.slot_node[slot]],
+                          unknowns->of_slot[slot]);
 }
 
 /* w, or 0 if the slot's wall has no say in the rows of `part`. */
@@ -70,10 +68,14 @@ static inline double row_weight(const WeakForm *weak, Part part, int64_t slot) {
 /* The values of a state. */
 void spread(const WeakForm *weak, const double *state, double *values);
 
-/* Adds the rows `part` of the operator, applied to values, to those of the state `sum`. */
-Status add_rows(WeakForm *weak, Part part, Pencil pencil, const double *values, double *sum);
+/* Like `spread`, but each value is its own unknown's entry, without the base. */
+void spread_entries(const WeakForm *weak, const double *state, double *values);
 
-/* Likewise, applied to the parts `columns` of a state, which may be `sum` itself. */
+/* Adds the rows `part` of M, applied to any values, to those of the state `sum`. */
+Status add_load(WeakForm *weak, Part part, const double *values, double *sum);
+
+/* Adds those of an operator, applied to the parts `columns` of a state. That may be `sum` itself,
+ * if the columns leave out the part. */
 Status add_block(WeakForm *weak, Part part, Parts columns, Pencil pencil, const double *state,
                  double *sum);
 

@@ -1,0 +1,167 @@
+"""Gmsh files: their formats and groups, and those that are refused."""
+import random
+
+import numpy as np
+import pytest
+
+from conftest import INPUT, distance
+from meshes import DISK, L_SHAPE, box, box_cells, gmsh, on_mesh, write_mesh
+
+PROBLEM = "[bulk]\ninitial = 1 + x + y^2 + z\n[boundary]\ndiffusivity = 1\n[time]\nend = 0.1\n"
+FORMATS = [("-format", "msh22"), ("-format", "msh22", "-bin"), ("-format", "msh41"),
+           ("-format", "msh41", "-bin"), ("-format", "msh41", "-bin", "-save_parametric")]
+SQUARE = 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1}; Mesh.MeshSizeMin = 0.3;'
+CUBE = 'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Mesh.MeshSizeMin = 0.6;'
+
+
+def triangles(folder, points, cells):
+    return write_mesh(folder / "own.msh", points, [(2, 0, cell) for cell in cells])
+
+
+def refusal(dynbc, path, *words, verb="run", ranks=1):
+    message = dynbc.message(verb, on_mesh(path, PROBLEM), *words, ranks=ranks)
+    assert "PETSC" not in message and not dynbc.output.exists()
+    return message
+
+
+@pytest.mark.parametrize("geo, dim, group", [("disk", 2, "north"), ("ball", 3, "sphere")])
+def test_all_formats_give_one_result(dynbc, geo, dim, group):
+    """The cells have two groups, for which format 2.2 lists each of them twice."""
+    text = (INPUT / "meshes" / f"{geo}.geo").read_text()
+    text += f'Physical {"Surface" if dim == 2 else "Volume"}("again") = {{1}};\n'
+    results = [dynbc.run(on_mesh(gmsh(dynbc.folder, text, f"-{dim}", *options), PROBLEM),
+                         "domain.degree=2", f"boundary.{group}.rate=-3") for options in FORMATS]
+    for result in results[1:]:
+        assert np.array_equal(result["cells"], results[0]["cells"])
+        assert distance(result["points"], results[0]["points"]) < 1e-15
+        assert distance(result["u"], results[0]["u"]) < 1e-12
+
+
+@pytest.mark.parametrize("geo, dim", [(SQUARE, 2), (CUBE, 3)])
+@pytest.mark.parametrize("order, degree", [(1, 2), (2, 1)])
+def test_no_groups_are_needed_and_any_order_takes_any_degree(dynbc, geo, dim, order, degree):
+    path = gmsh(dynbc.folder, geo, f"-{dim}", "-order", str(order))
+    result = dynbc.run(on_mesh(path, "[bulk]\ninitial = 1 + x - 2*y\n[time]\nend = 1\n"),
+                       f"domain.degree={degree}")
+    x, y = result["points"].T[:2]
+    assert result["u"][-1] == pytest.approx(1 + x - 2 * y, abs=1e-12)
+    assert result["cells"].shape[1] == {(2, 1): 3, (2, 2): 6, (3, 1): 4, (3, 2): 10}[dim, degree]
+    assert np.array_equal(np.unique(result["cells"]), np.arange(len(x)))
+
+
+def test_comments_and_windows_line_ends_are_read(dynbc):
+    text = "$Comments\n$Nodes are below\n$EndComments\n" + L_SHAPE.read_text()
+    (dynbc.folder / "dos.msh").write_bytes(text.replace("\n", "\r\n").encode())
+    plain, dos = (dynbc.run(on_mesh(path, PROBLEM), "boundary.notch.rate=1")
+                  for path in (L_SHAPE, "dos.msh"))
+    assert np.array_equal(plain["u"], dos["u"])
+
+
+def test_clockwise_triangles_are_fine(dynbc):
+    points, cells = box_cells(3, 3)
+    usual, clockwise = (dynbc.run(on_mesh(triangles(dynbc.folder, points, order), PROBLEM))
+                        for order in (cells, cells[:, ::-1]))
+    assert distance(clockwise["u"], usual["u"]) < 1e-13
+
+
+@pytest.mark.parametrize("name", ["north", "NORTH", "1"])
+def test_a_group_takes_its_own_coefficients(dynbc, name):
+    result = dynbc.run(on_mesh(DISK, "[bulk]\ninitial = 1\n[time]\nend = 1\n"), "domain.refine=2",
+                       "boundary.rate=1", f"boundary.{name}.rate=-2", ranks=2)
+    y = result["points"][result["v_points"], 1]
+    assert result["v"][-1][y > 0.8] == pytest.approx(np.exp(-2), rel=1e-7)
+    assert result["v"][-1][y < -0.8] == pytest.approx(np.exp(1), rel=1e-7)
+
+
+def test_the_exact_name_comes_first(dynbc):
+    path = box(dynbc.folder, 2, 2)
+    path.write_text(path.read_text().replace('"right"', '"Left"'))
+    result = dynbc.run(on_mesh(path, PROBLEM), "boundary.Left.value=7")
+    x = result["points"][:, 0]
+    assert all(result["u"][-1][x == 1] == 7) and all(result["u"][-1][x == 0] < 7)
+
+
+@pytest.mark.parametrize("verb, ranks", [("check", 1), ("run", 2)])
+def test_an_unknown_group_is_refused_with_those_there_are(dynbc, verb, ranks):
+    message = refusal(dynbc, L_SHAPE, "boundary.plate.rate=1", verb=verb, ranks=ranks)
+    assert '"plate"' in message and "notch (1)" in message and "outside (2)" in message
+
+
+def test_overlapping_sections_are_refused(dynbc):
+    groups = 'Physical Curve("all") = {1:4}; Physical Curve("one") = {1}; Physical Surface(9) = {1};'
+    path = gmsh(dynbc.folder, SQUARE + groups, "-2")
+    assert "overlap" in refusal(dynbc, path, "boundary.all.rate=1", "boundary.one.rate=2")
+    assert dynbc.run(on_mesh(path, PROBLEM), "boundary.one.value=5")["v"].max() == 5
+
+
+@pytest.mark.parametrize("geo, options, word", [
+    (SQUARE + "Recombine Surface{1};", ["-2"], "quadrangles"),
+    (SQUARE + "Extrude {0, 0, 1} {Surface{1}; Layers{2}; Recombine;}", ["-3"], "unsupported"),
+    (SQUARE, ["-2", "-order", "3"], "higher order"),
+    (SQUARE + "Physical Curve(1) = {1};", ["-2"], "no triangles"),
+    (SQUARE, ["-2", "-format", "msh40"], "format 4"),
+    (SQUARE, ["-2", "-part", "2"], "partitioned"),
+    (CUBE, ["-2"], "not planar")])
+def test_unsupported_meshes_are_refused(dynbc, geo, options, word):
+    assert word in refusal(dynbc, gmsh(dynbc.folder, geo, *options), verb="check")
+
+
+def spoil(kind):
+    points, cells = box_cells(3, 3)
+    if kind == "turned":
+        cells[4] = cells[4, ::-1]
+    elif kind == "folded":
+        points[5] = 0.8, 0.7
+    elif kind == "flat":
+        points[5] = 0.5, 0
+    elif kind == "repeated":
+        cells = np.vstack([cells, cells[7]])
+    else:
+        cells[3, 0] = 99
+    return points, cells
+
+
+@pytest.mark.parametrize("kind, word, ranks", [
+    ("turned", "element 5 is inverted", 3), ("folded", "inverted", 1), ("flat", "degenerate", 1),
+    ("repeated", "overlap", 2), ("dangling", "node 100", 1)])
+def test_bad_triangles_are_refused(dynbc, kind, word, ranks):
+    assert word in refusal(dynbc, triangles(dynbc.folder, *spoil(kind)), ranks=ranks)
+
+
+def test_inverted_tetrahedra_and_curved_cells_are_refused(dynbc):
+    points, cells = box_cells(1, 1, 1)
+    cells[2, :2] = cells[2, 1::-1]
+    solid = write_mesh(dynbc.folder / "solid.msh", points, [(4, 0, cell) for cell in cells])
+    assert "element 3 is inverted" in refusal(dynbc, solid)
+    bent = [(0, 0), (1, 0), (0, 1), (0.5, 0.7), (0.5, 0.5), (0, 0.5)]
+    curved = write_mesh(dynbc.folder / "curved.msh", bent, [(9, 0, range(6))])
+    assert "inverted by its curved edges" in refusal(dynbc, curved)
+
+
+@pytest.mark.parametrize("options", FORMATS[:4])
+def test_damaged_files_never_crash(dynbc, options):
+    whole = gmsh(dynbc.folder, SQUARE, "-2", *options).read_bytes()
+    path = dynbc.folder / "damaged.msh"
+    for length, ranks in [(len(whole) // 3, 1), (len(whole) - 20, 2)]:
+        path.write_bytes(whole[:length])
+        assert "truncated" in refusal(dynbc, path, ranks=ranks)
+    chance = random.Random(1)
+    for _ in range(4):
+        place = chance.randrange(whole.index(b"$Elements"), len(whole) - 40)
+        path.write_bytes(whole[:place] + b"\xff" * 12 + whole[place + 12:])
+        assert "cannot use the mesh" in refusal(dynbc, path, verb="check")
+
+
+@pytest.mark.parametrize("content", [b"", random.Random(2).randbytes(3000)])
+def test_other_files_are_refused(dynbc, content):
+    (dynbc.folder / "other.msh").write_bytes(content)
+    assert "not a Gmsh mesh" in refusal(dynbc, "other.msh")
+
+
+def test_too_much_refinement_is_refused(dynbc):
+    assert "indices" in refusal(dynbc, DISK, "domain.refine=14", verb="check")
+
+
+def test_initial_data_that_are_not_finite_are_refused(dynbc):
+    message = refusal(dynbc, box(dynbc.folder, 2, 2), "boundary.top.initial=1/x", ranks=2)
+    assert "boundary.top.initial is not finite at (0, 1, 0)" in message
