@@ -53,6 +53,9 @@ Word format_number(double number) {
     do
         snprintf(word.text, sizeof word.text, "%.*g", digits, number);
     while (strtod(word.text, NULL) != number && ++digits <= 17);
+    char *comma = strchr(word.text, ','); /* from the calling program's locale */
+    if (comma)
+        *comma = '.';
     return word;
 }
 

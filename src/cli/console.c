@@ -43,7 +43,7 @@ static void print_progress(double fraction, void *context) {
         console->first_time = now;
         console->first_fraction = fraction;
     }
-    if (now < console->next_report)
+    if (now < console->next_report || fraction >= 1)
         return;
     char left[40];
     double elapsed = now - console->first_time;

@@ -23,9 +23,10 @@ void archive_set_integer(Archive *archive, const char *name, int64_t value) {
 }
 
 void archive_set_text(Archive *archive, const char *name, const char *text) {
-    hid_t type = type_for(archive, ITEM_TEXT);
-    if (archive->sealed) /* texts of variable length lie in a heap that has no checksum */
-        checked(archive, H5Tset_size(type, strlen(text) + 1));
+    /* Texts of variable length lie in a heap that has no checksum. */
+    hid_t type = checked(archive, H5Tcopy(H5T_C_S1));
+    checked(archive, H5Tset_size(type, archive->sealed ? strlen(text) + 1 : H5T_VARIABLE));
+    checked(archive, H5Tset_cset(type, H5T_CSET_UTF8));
     set(archive, name, type, archive->sealed ? (const void *)text : &text);
     discard(archive, type);
 }

@@ -158,7 +158,8 @@ static void print_fit(const Job *job, const Fit *fit) {
         text_append(&remarks, "%s to %s", size_label(problem, fit, fit->from).text,
                     size_label(problem, fit, fit->to).text);
     else
-        text_append(&remarks, "no clean range");
+        text_append(&remarks, "no clean range%s",
+                    isnan(fit->theory) ? ": it has no error in time" : "");
     if (fit->floor > 0)
         text_append(&remarks, "; from %s on, the %s error or rounding takes over",
                     size_label(problem, fit, fit->floor).text, fit->nx ? "spatial" : "time");

@@ -1,5 +1,6 @@
 """Runs the built command as a user would, in a scratch folder."""
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -20,7 +21,6 @@ os.environ.update(
     OMPI_MCA_orte_execute_quiet="1",
     OMPI_MCA_odls_base_sigkill_timeout="0",
     DYNBC_WISDOM="",
-    DYNBC_PROGRESS_SECONDS="inf",
 )
 
 
@@ -94,14 +94,25 @@ class Dynbc:
         return sorted(path.name for path in self.folder.iterdir() if path.name != "problem.ini")
 
 
+def sanitizer_findings(folder):
+    """Open MPI leaks, so a leak counts only if it is of our own memory, FFTW's or PETSc's."""
+    ours = rf"({re.escape(str(BUILD))}|libfftw3|libpetsc)"
+    pattern = rf"ERROR: AddressSanitizer.*|Direct leak[^\n]*\n[^\n]*\n[^\n]*{ours}.*?\n\n"
+    return "".join(found[0] for log in folder.iterdir()
+                   for found in re.finditer(pattern, log.read_text(), re.S))
+
+
 @pytest.fixture
-def dynbc(tmp_path):
+def dynbc(tmp_path, tmp_path_factory, monkeypatch):
+    logs = tmp_path_factory.mktemp("sanitizer")
+    monkeypatch.setenv("ASAN_OPTIONS", f"log_path={logs}/log:exitcode=0:symbolize=0")
     runner = Dynbc(tmp_path)
     yield runner
     for process in runner.started:
         if process.poll() is None:
             process.kill()
             process.wait()
+    assert sanitizer_findings(logs) == ""
 
 
 def pytest_unconfigure(config):

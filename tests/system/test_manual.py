@@ -34,7 +34,8 @@ def test_make_demo_ends_with_the_order_plot():
 
 
 def test_make_help_lists_the_targets_that_the_manual_names():
-    named = {target for page in PAGES for target in re.findall(r"`make ([a-z-]+)", page.read_text())}
+    named = {target for page in PAGES
+             for target in re.findall(r"(?:`|^ *)make ([a-z][a-z-]*)", page.read_text(), re.M)}
     assert "demo" in named
     assert named <= {line.split()[0] for line in make("help").splitlines()}
 

@@ -27,7 +27,7 @@ typedef struct {
         Matrix2 change; /* times -weight */
         double damping;
     } terms[2];
-    Matrix2 before_last; /* S^(n-1) */
+    Matrix2 before_last, whole; /* S^(n-1), S^n */
     double step_damping, whole_damping;
 } Ladder;
 
@@ -84,6 +84,7 @@ static void build_ladder(Leap *leap, double tangential) {
         ladder->terms[i].damping = decay(exponent * term->bulk_time);
     }
     ladder->before_last = matrix2_flow(&b, (double)(leap->count - 1) * tau);
+    ladder->whole = matrix2_flow(&b, (double)leap->count * tau);
     ladder->step_damping = decay(exponent);
     ladder->whole_damping = decay(exponent * (double)leap->count);
 }
@@ -211,8 +212,11 @@ Status spectral_leap(Domain *domain, const Splitting *splitting, double tau, int
         while (count >> (leap->rung_count + 1))
             leap->rung_count++;
         leap_state(leap, state);
-        status =
-            spectral_boundary_flow(domain, (double)count * tau, state + domain->bulk_size, NULL);
+        double *v = state + domain->bulk_size;
+        if (lines_of(domain)->is_shared)
+            vector2_store(matrix2_apply(leap->ladder.whole, vector2_from(v)), v);
+        else
+            status = spectral_boundary_flow(domain, (double)count * tau, v, NULL);
     }
     release(leap);
     return status;

@@ -85,5 +85,8 @@ Status spectral_evolve(Domain *domain, double time, double *state) {
         }
     }
     denormals_restore(rounding);
-    return spectral_boundary_flow(domain, time, state + domain->bulk_size, NULL);
+    if (!lines->is_shared)
+        return spectral_boundary_flow(domain, time, state + domain->bulk_size, NULL);
+    vector2_store(passage.end, state + domain->bulk_size);
+    return DYNBC_OK;
 }
