@@ -69,7 +69,9 @@ static hid_t access_list(Archive *archive) {
     checked(archive, H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_V110));
     /* Outputs have a lock of their own, and some cluster file systems refuse HDF5's. */
     checked(archive, H5Pset_file_locking(list, false, true));
-    /* No slack between objects, where a changed byte would go unnoticed. */
+    /* Large datasets start on a page. */
+    checked(archive, H5Pset_alignment(list, 1 << 24, 1 << 12));
+    /* Otherwise no slack between objects, where a changed byte would go unnoticed. */
     checked(archive, H5Pset_meta_block_size(list, 0));
     checked(archive, H5Pset_small_data_block_size(list, 0));
     return list;
@@ -97,7 +99,16 @@ Status archive_create(const char *path, bool sealed, Archive **archive) {
     return keep_if_open(archive);
 }
 
+Status archive_check_path(MPI_Comm comm, const char *path) {
+    if (comm_size(comm) == 1 || strlen(path) <= LONGEST_SHARED_PATH)
+        return DYNBC_OK;
+    return REFUSE("MPI cannot open %s, a path of more than %d bytes; give -o a shorter one, such "
+                  "as one relative to a nearer folder",
+                  path, LONGEST_SHARED_PATH);
+}
+
 Status archive_open(MPI_Comm comm, const char *path, bool writable, Archive **archive) {
+    TRY(archive_check_path(comm, path));
     TRY(new_archive(comm, path, writable, archive));
     Archive *self = *archive;
     hid_t access = access_list(self);

@@ -18,6 +18,10 @@ enum { MOST_AXES = 4 };
 /* Local. In a `sealed` file, checksums cover the attributes too, but h5py shows texts as bytes. */
 Status archive_create(const char *path, bool sealed, Archive **archive);
 
+/* Open MPI 4 overruns a buffer if several ranks open a longer path. */
+enum { LONGEST_SHARED_PATH = 238 };
+Status archive_check_path(MPI_Comm comm, const char *path);
+
 /* Collective, as is every later call on the archive. */
 Status archive_open(MPI_Comm comm, const char *path, bool writable, Archive **archive);
 Status archive_sync(Archive *archive);

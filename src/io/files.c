@@ -1,5 +1,6 @@
 #include "io/files.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -34,6 +35,17 @@ Path folder_of(const char *path) {
 
 bool file_exists(const char *path) {
     return access(path, F_OK) == 0;
+}
+
+void each_file(const char *folder, const char *prefix, void (*visit)(const char *, void *),
+               void *context) {
+    DIR *listing = opendir(folder);
+    if (!listing)
+        return;
+    for (struct dirent *entry = readdir(listing); entry; entry = readdir(listing))
+        if (strncmp(entry->d_name, prefix, strlen(prefix)) == 0)
+            visit(path_of("%s/%s", folder, entry->d_name).text, context);
+    closedir(listing);
 }
 
 static Status cannot_write(const char *path) {

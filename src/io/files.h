@@ -17,6 +17,10 @@ const char *name_of(const char *path);
 
 bool file_exists(const char *path);
 
+/* Visits the paths of the files whose names start with `prefix`. */
+void each_file(const char *folder, const char *prefix, void (*visit)(const char *, void *),
+               void *context);
+
 /* Whether a new file of this size fits the disk and the limit on file sizes. */
 Status file_check_room(const char *path, double bytes);
 

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -35,6 +36,18 @@ static bool is_still_named(int descriptor, const char *path) {
     struct stat opened, named;
     return fstat(descriptor, &opened) == 0 && stat(path, &named) == 0 &&
            opened.st_ino == named.st_ino;
+}
+
+/* Open MPI keeps small files beside those that it has open, and leaves them if it is killed. */
+static void remove_if_left_by_mpi(const char *path, void *stem_length) {
+    const char *rest = name_of(path) + *(size_t *)stem_length;
+    if (fnmatch("-[0-9]*-[0-9]*.lock", rest, 0) == 0 || fnmatch(".locktest.[0-9]*", rest, 0) == 0)
+        unlink(path);
+}
+
+static void sweep_beside(Path path) {
+    size_t length = strlen(name_of(path.text));
+    each_file(folder_of(path.text).text, name_of(path.text), remove_if_left_by_mpi, &length);
 }
 
 /* The kernel frees the lock of a killed job, whose ranks may take a moment to die. */
@@ -82,12 +95,16 @@ Status output_claim(MPI_Comm comm, const char *path, Output *output) {
     output->partial = path_of("%s.partial", output->path.text);
     output->checkpoint = path_of("%s.checkpoint", output->path.text);
     output->lock = path_of("%s.lock", output->path.text);
+    TRY(archive_check_path(comm, path_of("%s.new", output->checkpoint.text).text));
     return agree(comm, is_root ? lock(output) : DYNBC_OK);
 }
 
 void output_release(Output *output) {
     if (output->lock_descriptor < 0)
         return;
+    sweep_beside(output->partial);
+    sweep_beside(output->checkpoint);
+    sweep_beside(path_of("%s.new", output->checkpoint.text));
     unlink(output->lock.text);
     close(output->lock_descriptor);
 }

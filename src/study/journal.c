@@ -1,6 +1,5 @@
 #include "study/journal.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
@@ -65,17 +64,6 @@ static void recall_file(const char *path, void *cases) {
     while (fgets(line, sizeof line, file))
         recall_line(line, cases);
     fclose(file);
-}
-
-static void each_file(const char *folder, const char *prefix, void (*visit)(const char *, void *),
-                      void *context) {
-    DIR *listing = opendir(folder);
-    if (!listing)
-        return;
-    for (struct dirent *entry = readdir(listing); entry; entry = readdir(listing))
-        if (strncmp(entry->d_name, prefix, strlen(prefix)) == 0)
-            visit(path_of("%s/%s", folder, entry->d_name).text, context);
-    closedir(listing);
 }
 
 Status journal_recall(const char *folder, const Problem *problem, Cases *cases) {
