@@ -181,7 +181,7 @@ def test_a_finer_mesh_serves_as_reference(dynbc):
     problem = on_mesh(box(dynbc.folder, 3, 3), ROUGH + "scheme = semigroup")
     study = dynbc.study(problem, "study.refine=0", "study.reference=fine", ranks=2)
     finest = re.search(r"refine = (\d+)", study["study/reference"][0])[1]
-    coarse, fine = (dynbc.run(problem, f"domain.refine={refine}")["u"][-1] for refine in (0, finest))
+    coarse, fine = (dynbc.run(problem, f"domain.refine={level}")["u"][-1] for level in (0, finest))
     assert study["study/error"] == pytest.approx(distance(coarse, fine[:len(coarse)]), rel=1e-6)
 
 

@@ -113,7 +113,8 @@ def bath_series(x, time, flux, transfer):
 def test_a_dry_sheet_in_a_bath(dynbc, flux, transfer, divisions):
     problem = BATH.format(flux=flux, transfer=transfer, end=0.1)
     result = dynbc.run(on_mesh(box(dynbc.folder, *divisions), problem), "time.tolerance=1e-6")
-    assert distance(result["u"][-1], bath_series(result["points"][:, 0], 0.1, flux, transfer)) < 1e-4
+    wanted = bath_series(result["points"][:, 0], 0.1, flux, transfer)
+    assert distance(result["u"][-1], wanted) < 1e-4
     assert result["balance/boundary"][0] == pytest.approx(1 / flux, rel=1e-13)
     assert np.abs(result["balance/supplied"]).max() < 1e-13
     assert defect(result) < 1e-12

@@ -88,8 +88,8 @@ def test_an_unknown_group_is_refused_with_those_there_are(dynbc, verb, ranks):
 
 
 def test_overlapping_sections_are_refused(dynbc):
-    groups = 'Physical Curve("all") = {1:4}; Physical Curve("one") = {1}; Physical Surface(9) = {1};'
-    path = gmsh(dynbc.folder, SQUARE + groups, "-2")
+    groups = 'Physical Curve("all") = {1:4}; Physical Curve("one") = {1};'
+    path = gmsh(dynbc.folder, SQUARE + groups + "Physical Surface(9) = {1};", "-2")
     assert "overlap" in refusal(dynbc, path, "boundary.all.rate=1", "boundary.one.rate=2")
     assert dynbc.run(on_mesh(path, PROBLEM), "boundary.one.value=5")["v"].max() == 5
 

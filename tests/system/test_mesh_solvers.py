@@ -40,7 +40,8 @@ def test_options_change_the_solver_and_not_the_result(dynbc, scheme, ranks, opti
 
 
 def test_unused_options_are_reported_once(dynbc):
-    done = dynbc("run", on_mesh(DISK, PROBLEM), "--", "-ksp_typo", "cg", "-pc_type", "lu", ranks=2)
+    done = dynbc("run", on_mesh(DISK, PROBLEM), "--", "-ksp_typo", "cg", "-pc_type", "lu",
+                 ranks=2)
     assert done.stderr.count("-ksp_typo") == 1 and "-pc_type" not in done.stderr
 
 
@@ -59,20 +60,21 @@ def test_a_solver_that_gives_up_fails_the_run(dynbc):
 
 def test_an_exponential_costs_the_same_for_any_step(dynbc):
     def solves(end):
-        return len(iterations(dynbc("run", on_mesh(DISK, PROBLEM), "time.scheme=lie", "time.steps=1",
-                                    f"time.end={end}", "--", "-ksp_converged_reason")))
+        words = "time.scheme=lie", "time.steps=1", f"time.end={end}", "--", "-ksp_converged_reason"
+        return len(iterations(dynbc("run", on_mesh(DISK, PROBLEM), *words)))
 
     assert all(25 < solves(end) < 42 for end in (0.1, 1e3, 1e7))
 
 
 @pytest.mark.parametrize("mesh, ranks, words", [
-    (DISK, 2, "domain.refine=2 domain.degree=2 boundary.flux=1 boundary.north.transfer=3"),
-    (DISK, 1, "domain.refine=3 boundary.flux=1 boundary.transfer=1e8"),
-    (BALL, 3, "domain.refine=2 time.end=1e-3")])
+    (DISK, 2, "domain.refine=2 domain.degree=2 boundary.flux=1 boundary.north.transfer=3 "
+              "time.tolerance=0.1"),
+    (DISK, 1, "domain.refine=3 boundary.flux=1 boundary.transfer=1e8 time.tolerance=0.1"),
+    (BALL, 3, "domain.refine=2 boundary.flux=1 time.steps=1")])
 def test_multigrid_needs_few_iterations_as_the_step_changes(dynbc, mesh, ranks, words):
-    words = [*words.split(), "time.scheme=radau", "time.tolerance=0.1", "boundary.initial=1 + x",
-             "bulk.initial=1 + x"]
-    direct = dynbc.run(on_mesh(mesh, PROBLEM), *words, "--", "-pc_type", "cholesky")
+    words = [*words.split(), "time.scheme=radau", "boundary.initial=1 + x", "bulk.initial=1 + x"]
+    direct = dynbc.run(on_mesh(mesh, PROBLEM), *words, "--", "-pc_type", "cholesky",
+                       "-pc_factor_mat_solver_type", "mumps")
     done = dynbc("run", on_mesh(mesh, PROBLEM), *words, "--", "-pc_type", "mg",
                  "-ksp_converged_reason", "-complex_ksp_converged_reason", ranks=ranks)
     assert 1 < max(iterations(done)) < 25 and max(iterations(done, "complex_ ")) < 40

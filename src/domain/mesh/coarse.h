@@ -47,13 +47,4 @@ Status coarse_read(MPI_Comm comm, const Problem *problem, Coarse *coarse);
 Status coarse_distribute(MPI_Comm comm, Coarse *coarse);
 void coarse_destroy(Coarse *coarse);
 
-/* An entity with all that bounds it. */
-typedef struct {
-    int dim;
-    PetscInt corners[MOST_CORNERS];    /* by rising number */
-    PetscInt spans[1 << MOST_CORNERS]; /* the entity between each set of those corners */
-} Closure;
-
-Closure closure_of(const Coarse *coarse, PetscInt entity);
-
 #endif

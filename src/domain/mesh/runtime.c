@@ -11,6 +11,7 @@ static struct {
     int count;
     const char *const *words;
     char **arguments; /* as PETSc got them; it keeps the pointer */
+    bool are_passed;
     Text unused;
 } options;
 
@@ -43,11 +44,26 @@ Status blame_options(Status status) {
 void dynbc_set_petsc_options(int count, const char *const *words) {
     options.count = count;
     options.words = words;
+    options.are_passed = false;
+}
+
+static bool is_option_name(const char *word) {
+    return word[0] == '-' && isalpha((unsigned char)word[1]);
 }
 
 /* PETSc's world is this rank alone, which makes starting and ending it local. Every object lives on
  * the communicator of its domain. */
-static Status initialize(int count) {
+static Status initialize(void) {
+    free(options.arguments);
+    options.arguments = calloc((size_t)options.count + 3, sizeof *options.arguments);
+    if (!options.arguments)
+        return FAIL("out of memory");
+    int count = 0;
+    options.arguments[count++] = "dynbc";
+    for (int i = 0; i < options.count; i++)
+        options.arguments[count++] = (char *)options.words[i];
+    options.arguments[count++] = "-no_signal_handler";
+
     PETSC_COMM_WORLD = MPI_COMM_SELF;
     __typeof__(PetscTrMalloc) allocator = PetscTrMalloc;
     petsc_catch_errors();
@@ -57,33 +73,30 @@ static Status initialize(int count) {
     return blame_options(started_here ? DYNBC_OK : DYNBC_FAILED);
 }
 
-static Status start_on_this_rank(void) {
-    if (options.arguments && PetscInitializeCalled)
-        return DYNBC_OK;
-    free(options.arguments);
-    options.arguments = calloc((size_t)options.count + 3, sizeof *options.arguments);
-    if (!options.arguments)
-        return FAIL("out of memory");
-    int count = 0;
-    options.arguments[count++] = "dynbc";
-    for (int i = 0; i < options.count; i++)
-        options.arguments[count++] = (char *)options.words[i];
-    if (PetscInitializeCalled)
-        return blame_options(PETSC(PetscOptionsInsert(NULL, &count, &options.arguments, NULL)));
-    options.arguments[count++] = "-no_signal_handler";
-    return initialize(count);
+/* One by one, because PetscOptionsInsert is collective over the calling program's world. */
+static Status add_options(void) {
+    const char *const *words = options.words;
+    for (int i = 0; i < options.count; i++) {
+        bool has_value = i + 1 < options.count && !is_option_name(words[i + 1]);
+        if (is_option_name(words[i]))
+            TRY(blame_options(
+                PETSC(PetscOptionsSetValue(NULL, words[i], has_value ? words[i + 1] : NULL))));
+    }
+    return DYNBC_OK;
 }
 
 Status petsc_start(MPI_Comm comm) {
-    return agree(comm, start_on_this_rank());
-}
-
-static bool is_option_name(const char *word) {
-    return word[0] == '-' && isalpha((unsigned char)word[1]);
+    Status status = DYNBC_OK;
+    if (!PetscInitializeCalled)
+        status = initialize();
+    else if (!options.are_passed)
+        status = add_options();
+    options.are_passed = status == DYNBC_OK;
+    return agree(comm, status);
 }
 
 static bool is_used(const char *name) {
-    if (!options.arguments || !PetscInitializeCalled)
+    if (!options.are_passed || !PetscInitializeCalled)
         return false;
     /* PETSc reads its own -options_... before it keeps track, or as it ends. */
     if (strncmp(name, "-options_", strlen("-options_")) == 0)
@@ -107,7 +120,7 @@ void mesh_finalize(void) {
         PetscFinalize();
         PETSC_COMM_WORLD = MPI_COMM_NULL;
     }
-    started_here = false;
+    started_here = options.are_passed = false;
     free(options.arguments);
     options.arguments = NULL;
     free(options.unused.data);

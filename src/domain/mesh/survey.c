@@ -4,7 +4,7 @@
 #include "domain/mesh/operations.h"
 
 typedef struct {
-    double points, boundary_points;
+    double points, boundary_points, file_points;
     double share;       /* of the busiest rank */
     double row_entries; /* in a row of a matrix, on average */
 } Size;
@@ -15,6 +15,7 @@ static Size size_of(const Problem *problem, const Census *census, Resolution res
     double divisions = ldexp(problem->domain.degree, (int)min64(resolution, 64));
     int64_t cells = census->entities[census->dim];
     return (Size){.points = count_points(census->entities, divisions),
+                  .file_points = (double)census->entities[0],
                   .boundary_points = count_points(census->boundary_entities, divisions),
                   .share = (double)ceil_div(cells, ranks) / (double)cells,
                   .row_entries = row_entries[census->dim - 2][problem->domain.degree - 1]};
@@ -37,9 +38,35 @@ Status check_size(const Problem *problem, const Census *census, Resolution resol
     return DYNBC_OK;
 }
 
-static double working_bytes(const Census *census, Size size, Form form) {
-    (void)census, (void)form;
-    return 4e7 + size.points * size.share * size.row_entries * 150;
+/* The figures below are fits to measured peaks, with the default solvers. */
+
+static double reading_bytes(const Census *census, int ranks) {
+    double entities = 0;
+    for (int dim = 0; dim <= census->dim; dim++)
+        entities += (double)census->entities[dim];
+    return entities * (ranks == 1 ? 170 : 330);
+}
+
+/* Of one real system. Every rank holds a whole factor. */
+static double factor_bytes(int dim, double points) {
+    if (usual_method(dim, points) != SOLVE_CHOLESKY)
+        return 0;
+    return dim == 2 ? 900 * points : 200 * pow(points, 4.0 / 3);
+}
+
+static double solving_bytes(const Census *census, Size size, Form form) {
+    static const struct {
+        double a_point, an_entry, systems; /* a complex system counts as four */
+    } costs[] = {[FORM_SPLIT] = {700, 105, 3},
+                 [FORM_EXACT] = {350, 95, 2},
+                 [FORM_IMPLICIT] = {1150, 195, 5}};
+    double factors =
+        fmax(factor_bytes(census->dim, size.points), factor_bytes(census->dim, size.file_points));
+    if (census->dim == 3)
+        factors += factor_bytes(2, size.boundary_points);
+    return size.points * size.share *
+               (costs[form].a_point + costs[form].an_entry * size.row_entries) +
+           costs[form].systems * factors;
 }
 
 Status mesh_survey(const Problem *problem, Resolution resolution, Form form, int ranks,
@@ -55,7 +82,8 @@ Status mesh_survey(const Problem *problem, Resolution resolution, Form form, int
     *survey = (Survey){.points = size.points,
                        .state_bytes = values * sizeof(double),
                        .field_bytes = values * sizeof(double),
-                       .working_bytes = working_bytes(&census, size, form)};
+                       .working_bytes =
+                           fmax(reading_bytes(&census, ranks), solving_bytes(&census, size, form))};
     if (size.share * ranks > 1.5)
         snprintf(survey->advice, sizeof survey->advice,
                  "the mesh file has only %lld cells to share among %d ranks; use fewer ranks, or "

@@ -133,7 +133,7 @@ Status solve_complex(Systems *systems, Pencil pencil, double imaginary_mass, dou
         if (weak->unknowns.total[part] == 0)
             continue;
         Parts parts = {(Part)part, PART_PRESCRIBED};
-        TRY(prepare_paired(systems, parts.first, CMPLX(pencil.mass, imaginary_mass),
+        TRY(prepare_paired(systems, parts.first, pencil.mass + I * imaginary_mass,
                            pencil.with_slopes));
         TRY(subtract_known(weak, parts, pencil, real, real));
         TRY(subtract_known(weak, parts, pencil, imaginary, imaginary));
