@@ -4,6 +4,7 @@ import pytest
 from scipy import optimize, special
 
 from conftest import INPUT, distance
+from interruptions import stop_after_snapshots
 from meshes import DISK, L_SHAPE, box, on_mesh, orders
 
 # Quadratic elements hold u = a(t) (1 + x + y) exactly, and u^2 too: what is left is the error in
@@ -161,6 +162,18 @@ def test_a_vast_reservoir_gets_what_the_bulk_loses(dynbc, transfer, solver):
     result = dynbc.run(on_mesh(DISK, problem), "domain.refine=3", f"boundary.transfer={transfer}",
                        "time.end=1", "time.steps=2", "--", "-pc_type", solver)
     assert result["balance/boundary"][-1] > 2 and defect(result) < 1e-9
+
+
+def test_a_checkpoint_keeps_every_unknown_where_walls_meet(dynbc):
+    problem = on_mesh(box(dynbc.folder, 4, 4), BATH.format(flux=2, transfer=1e8, end=0.1))
+    words = ("boundary.top.transfer=3", "boundary.top.initial=5", "time.steps=300",
+             "output.snapshots=30")
+    unbroken = dynbc.run(problem, *words)
+    dynbc.output.unlink()
+    stop_after_snapshots(1, dynbc, problem, *words, ranks=2)
+    resumed = dynbc.run(problem, *words, "--resume")
+    assert distance(resumed["u"], unbroken["u"]) < 1e-12
+    assert distance(resumed["v"], unbroken["v"]) < 1e-12
 
 
 def test_an_unresolved_layer_is_warned_of(dynbc):

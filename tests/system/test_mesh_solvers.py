@@ -40,13 +40,12 @@ def test_options_change_the_solver_and_not_the_result(dynbc, scheme, ranks, opti
 
 
 def test_unused_options_are_reported_once(dynbc):
-    done = dynbc("run", on_mesh(DISK, PROBLEM), "--", "-ksp_typo", "cg", "-pc_type", "lu",
-                 ranks=2)
+    done = dynbc("run", on_mesh(DISK, PROBLEM), "--", "-ksp_typo", "cg", "-pc_type", "lu", ranks=2)
     assert done.stderr.count("-ksp_typo") == 1 and "-pc_type" not in done.stderr
 
 
-@pytest.mark.parametrize("options", ["-pc_type nonsense", "-ksp_type nonsense", "-options_file none",
-                                     "-petscpartitioner_type nonsense"])
+@pytest.mark.parametrize("options", ["-pc_type nonsense", "-ksp_type nonsense",
+                                     "-options_file none", "-petscpartitioner_type nonsense"])
 def test_bad_options_are_refused(dynbc, options):
     message = dynbc.message("run", on_mesh(DISK, PROBLEM), "--", *options.split(), ranks=2)
     assert options.split()[1] in message and "PETSC ERROR" not in message

@@ -8,6 +8,7 @@
 #include "domain/mesh/groups.h"
 #include "domain/mesh/runtime.h"
 #include "domain/mesh/soundness.h"
+#include "domain/mesh/topology.h"
 
 /* ---- On rank 0 ---- */
 
@@ -16,7 +17,6 @@ typedef struct {
     PetscInt *vertex_of_node; /* -1 for nodes that are no cell's corner */
     PetscInt vertex_count;
     PetscInt *corners;
-    double *positions;
 } Source;
 
 static void number_vertices(Source *source) {
@@ -25,12 +25,9 @@ static void number_vertices(Source *source) {
     for (int64_t cell = 0; cell < cells->count; cell++)
         for (int k = 0; k <= file->dim; k++)
             source->vertex_of_node[cells->items[cell].nodes[k]] = 1;
-    double *position = source->positions;
     for (int64_t node = 0; node < file->node_count; node++) {
         bool is_corner = source->vertex_of_node[node];
         source->vertex_of_node[node] = is_corner ? source->vertex_count++ : -1;
-        for (int axis = 0; is_corner && axis < file->dim; axis++)
-            *position++ = file->nodes[node].position.at[axis];
     }
     PetscInt *corner = source->corners;
     for (int64_t cell = 0; cell < cells->count; cell++)
@@ -49,8 +46,7 @@ static Status read_source(const char *path, Source *source) {
                       "set domain.refine");
     source->vertex_of_node = allocate(file->node_count, sizeof *source->vertex_of_node);
     source->corners = allocate(cells * (file->dim + 1), sizeof *source->corners);
-    source->positions = allocate(file->node_count * file->dim, sizeof *source->positions);
-    if (!source->vertex_of_node || !source->corners || !source->positions)
+    if (!source->vertex_of_node || !source->corners)
         return DYNBC_FAILED;
     number_vertices(source);
     return DYNBC_OK;
@@ -79,7 +75,7 @@ static Status list_entities(Coarse *coarse) {
     return link_cones(coarse);
 }
 
-/* The vertices follow the cells in a new DMPlex. */
+/* The vertices follow the cells before the mesh is dealt out. */
 static PetscInt vertex_at(const Coarse *coarse, const Source *source, int32_t node) {
     return source->vertex_of_node[node] < 0 ? -1
                                             : coarse->cell_count + source->vertex_of_node[node];
@@ -210,10 +206,8 @@ static Status build(MPI_Comm comm, const Problem *problem, Source *source, Coars
     comm_broadcast(comm, &dim, sizeof dim);
     coarse->census.dim = dim;
     TRY(petsc_start(comm));
-    TRY(agree(comm,
-              PETSC(DMPlexCreateFromCellListPetsc(
-                  comm, dim, (PetscInt)source->file.elements[dim].count, source->vertex_count,
-                  dim + 1, PETSC_TRUE, source->corners, dim, source->positions, &coarse->plex))));
+    Simplices cells = {dim, (PetscInt)source->file.elements[dim].count, source->corners};
+    TRY(topology_create(comm, cells, source->vertex_count, &coarse->plex));
     TRY(agree(comm, is_reader ? describe(problem, source, coarse) : DYNBC_OK));
     comm_broadcast(comm, &coarse->census, sizeof coarse->census);
     return DYNBC_OK;
@@ -226,7 +220,6 @@ Status coarse_read(MPI_Comm comm, const Problem *problem, Coarse *coarse) {
     gmsh_free(&source.file);
     release(source.vertex_of_node);
     release(source.corners);
-    release(source.positions);
     return status;
 }
 

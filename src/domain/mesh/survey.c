@@ -1,6 +1,7 @@
 /* How large a mesh will be, from the counts of the file's entities alone. */
 #include <stdio.h>
 
+#include "base/checksum.h"
 #include "domain/mesh/operations.h"
 
 typedef struct {
@@ -69,13 +70,31 @@ static double solving_bytes(const Census *census, Size size, Form form) {
            costs[form].systems * factors;
 }
 
+/* A study asks once for each of its cases, so the last answer is kept. The identity covers the
+ * content of the file and the sections that were checked against it. */
+static Status take_census(const Problem *problem, Census *census) {
+    static _Thread_local struct {
+        uint64_t identity;
+        Census census;
+    } last;
+    const char *text = problem_identity(problem);
+    uint64_t identity = checksum_bytes(0, text, strlen(text));
+    if (comm_any(problem->comm, last.identity != identity || last.census.dim == 0)) {
+        Coarse coarse = {0};
+        Status status = coarse_read(problem->comm, problem, &coarse);
+        coarse_destroy(&coarse);
+        TRY(status);
+        last.identity = identity;
+        last.census = coarse.census;
+    }
+    *census = last.census;
+    return DYNBC_OK;
+}
+
 Status mesh_survey(const Problem *problem, Resolution resolution, Form form, int ranks,
                    Survey *survey) {
-    Coarse coarse = {0};
-    Status status = coarse_read(problem->comm, problem, &coarse);
-    Census census = coarse.census;
-    coarse_destroy(&coarse);
-    TRY(status);
+    Census census;
+    TRY(take_census(problem, &census));
     TRY(check_size(problem, &census, resolution, ranks));
     Size size = size_of(problem, &census, resolution, ranks);
     double values = (size.points + size.boundary_points) * size.share;
