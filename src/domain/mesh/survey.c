@@ -65,7 +65,8 @@ static double solving_bytes(const Census *census, Size size, Form form) {
         fmax(factor_bytes(census->dim, size.points), factor_bytes(census->dim, size.file_points));
     if (census->dim == 3)
         factors += factor_bytes(2, size.boundary_points);
-    return size.points * size.share *
+    double product_copies = size.share < 1 ? 1.5 : 1; /* that PETSc keeps of distributed matrices */
+    return product_copies * size.points * size.share *
                (costs[form].a_point + costs[form].an_entry * size.row_entries) +
            costs[form].systems * factors;
 }
