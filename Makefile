@@ -23,6 +23,7 @@ CODE_FLAGS := -fPIC -fvisibility=hidden -fno-math-errno -fno-trapping-math $(if 
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/cli/*.c))
 LIBRARY_OBJECTS := $(filter-out $(CLI_OBJECTS),\
     $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/*/*.c src/*/*/*.c)))
+BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tools/bench/*.c))
 SONAME := libdynbc.so.$(firstword $(subst ., ,$(VERSION)))
 LINK = $(CC) $(CFLAGS) $(LDFLAGS)
 
@@ -83,7 +84,6 @@ help: ## list these targets
 
 include tools/test.mk tools/install.mk tools/fuzz.mk
 
-BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tools/bench/*.c))
 $(BENCH_PROGRAMS): %: %.o $(LIBRARY_OBJECTS)
 	$(LINK) $^ $(LIBRARIES) -o $@
 

@@ -27,8 +27,11 @@ static bool is_on_one_node(void) {
 void start_mpi(void) {
     bool is_alone = !rank_setting();
     /* Otherwise Open MPI starts a daemon, for processes that we never spawn. */
-    if (is_alone)
+    if (is_alone) {
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+        /* All lone processes would share one, and remove it under each other. */
+        setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+    }
     /* Probing for networks takes a fifth of a second, and one node needs none. */
     if (is_alone || is_on_one_node())
         setenv("OMPI_MCA_pml", "ob1", 0);

@@ -140,7 +140,8 @@ typedef struct {
     /* Both sources, laid out as a state: f as `bulk_flow` takes it, then g (0 where prescribed). */
     Status (*sources)(Domain *domain, double time, const double *state, double *sources);
 
-    /* Overwrites the prescribed entries of v. */
+    /* Sets the prescribed entries of v. A mass matrix may pass some of that change to their
+     * neighbours. */
     Status (*prescribe)(Domain *domain, double time, double *v);
 
     /* Optional. `count` steps without sources, at a cost that grows with log(count) alone. */

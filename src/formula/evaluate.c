@@ -16,7 +16,9 @@ typedef struct {
     const double *uniform; /* the value of each node that depends on none of those */
     const double *inputs[VAR_COUNT];
     double *stack;
-    int64_t block;
+    int64_t block, first; /* the longest block, and where this one starts */
+    double *const *kept;  /* for each node, its values in the memo or NULL; or itself NULL */
+    bool is_recalled;     /* those are there already */
 } Run;
 
 static double argument_at(const Formula *formula, const Arguments *arguments, Variable variable,
@@ -55,15 +57,19 @@ static void fill(double *values, int64_t count, double value) {
         values[i] = value;
 }
 
-static double *place_on_stack(const Run *run, const Node *node) {
-    return run->stack + node->level * run->block;
+static double *place_in_memo(const Run *run, const Node *node) {
+    return run->kept ? run->kept[node - run->formula->nodes] : NULL;
+}
+
+static double *place_of(const Run *run, const Node *node) {
+    double *kept = place_in_memo(run, node);
+    return kept ? kept + run->first : run->stack + node->level * run->block;
 }
 
 static Operand operand_of(const Run *run, int index, double copies[LANES]) {
     const Node *node = &run->formula->nodes[index];
     if (node->variables & run->varying)
-        return (Operand){node->operation ? place_on_stack(run, node) : run->inputs[node->variable],
-                         1};
+        return (Operand){node->operation ? place_of(run, node) : run->inputs[node->variable], 1};
     fill(copies, LANES, run->uniform[index]);
     return (Operand){copies, 0};
 }
@@ -72,7 +78,8 @@ static Operand operand_of(const Run *run, int index, double copies[LANES]) {
 static void run_block(const Run *run, int64_t count, double *values) {
     const Node *result = &run->formula->nodes[run->formula->count - 1];
     for (const Node *node = run->formula->nodes; node <= result; node++) {
-        if (!node->operation || !(node->variables & run->varying))
+        if (!node->operation || !(node->variables & run->varying) ||
+            (run->is_recalled && place_in_memo(run, node)))
             continue;
         _Alignas(64) double copies[MOST_OPERANDS][LANES];
         Operand operands[MOST_OPERANDS];
@@ -80,8 +87,7 @@ static void run_block(const Run *run, int64_t count, double *values) {
             operands[k] = k == 0 || k < node->operation->arity
                               ? operand_of(run, node->operands[k], copies[k])
                               : operands[0];
-        node->operation->on_block(operands, count,
-                                  node == result ? values : place_on_stack(run, node));
+        node->operation->on_block(operands, count, node == result ? values : place_of(run, node));
     }
 }
 
@@ -96,6 +102,7 @@ static void run_tail(Run run, const Arguments *arguments, Range points, double *
             inputs[variable][lane] = given[min64(lane, points.count - 1)];
         run.inputs[variable] = inputs[variable];
     }
+    run.kept = NULL;
     run_block(&run, LANES, results);
     for (int64_t i = 0; i < points.count; i++)
         values[points.first + i] = results[i];
@@ -111,10 +118,28 @@ static void run_blocks(Run run, const Arguments *arguments, int64_t count, doubl
         for (Variable variable = 0; variable < VAR_COUNT; variable++)
             if (run.varying & variable_bit(variable))
                 run.inputs[variable] = arguments->varying[variable] + first;
+        run.first = first;
         run_block(&run, min64(run.block, whole - first), values + first);
     }
     if (whole < count)
         run_tail(run, arguments, (Range){whole, count - whole}, values);
+}
+
+static void run_with_memo(Run run, const Arguments *arguments, int64_t count, double *values) {
+    const unsigned steady = variable_bit(VAR_T) | variable_bit(VAR_Y) | variable_bit(VAR_Z);
+    const Formula *formula = run.formula;
+    Memo *memo = arguments->memo;
+    double *kept[formula->count];
+    for (int i = 0, parts = 0; i < formula->count; i++) {
+        const Node *node = &formula->nodes[i];
+        bool is_worth_keeping = node->operation && (node->variables & run.varying) &&
+                                !(node->variables & ~steady) && i + 1 < formula->count;
+        kept[i] = is_worth_keeping && parts < MEMO_PARTS ? memo->parts[parts++] : NULL;
+    }
+    run.kept = kept;
+    run.is_recalled = memo->formula == formula;
+    memo->formula = formula;
+    run_blocks(run, arguments, count, values);
 }
 
 static void run_program(const Formula *formula, const Arguments *arguments, int64_t count,
@@ -131,13 +156,15 @@ static void run_program(const Formula *formula, const Arguments *arguments, int6
     }
 
     const Node *result = &formula->nodes[formula->count - 1];
+    Run run = {.formula = formula, .varying = varying, .uniform = uniform};
     if (!varying)
         fill(values, count, uniform[formula->count - 1]);
     else if (!result->operation)
         memcpy(values, arguments->varying[result->variable], (size_t)count * sizeof *values);
+    else if (arguments->memo && count <= MEMO_POINTS)
+        run_with_memo(run, arguments, count, values);
     else
-        run_blocks((Run){.formula = formula, .varying = varying, .uniform = uniform}, arguments,
-                   count, values);
+        run_blocks(run, arguments, count, values);
 }
 
 void formula_evaluate(const Formula *formula, const Arguments *arguments, int64_t count,

@@ -10,11 +10,20 @@ typedef struct Formula Formula;
 
 typedef enum { VAR_T, VAR_X, VAR_Y, VAR_Z, VAR_U, VAR_V, VAR_LEFT, VAR_RIGHT, VAR_COUNT } Variable;
 
+/* Keeps the parts of a formula that depend on t, y and z alone, for later calls in which those are
+ * the same. Whoever changes them clears `formula`. */
+enum { MEMO_PARTS = 16, MEMO_POINTS = 1024 };
+typedef struct {
+    const Formula *formula;
+    _Alignas(64) double parts[MEMO_PARTS][MEMO_POINTS];
+} Memo;
+
 /* Each variable has a value for every point or, where `varying` is NULL, one for them all. What
  * depends on such uniform values alone is computed once, not once a point. */
 typedef struct {
     const double *varying[VAR_COUNT];
     double uniform[VAR_COUNT];
+    Memo *memo; /* may be NULL */
 } Arguments;
 
 /* Any count. `values` overlaps no argument. Cannot fail: what has no value is NaN or infinite. */

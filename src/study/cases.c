@@ -37,6 +37,8 @@ static Method much_finer(const Problem *problem, const Method *method) {
     Method strang = {.scheme = &strang_scheme, .steps = INT64_C(1) << 44};
     if (method->scheme->form == FORM_SPLIT && method_leaps(&strang, problem))
         return strang;
+    if (problem->domain.kind == DOMAIN_MESH && scheme_applies(&semigroup_scheme, problem))
+        return (Method){.scheme = &semigroup_scheme}; /* on a mesh it is every scheme's limit */
     return (Method){.scheme = &radau_scheme,
                     .tolerance = problem->domain.kind == DOMAIN_MESH ? 1e-10 : 1e-12};
 }

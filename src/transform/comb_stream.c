@@ -71,8 +71,18 @@ static double *end_in_piece(const Reordering *self, Range piece, int side) {
     return at >= 0 && at < piece.count ? self->natural + at : NULL;
 }
 
+/* The pieces are too short for the hardware to fetch them ahead. */
+static void prefetch_halves(const Reordering *self, int64_t local_row) {
+    for (int half = 0; half < 2 && local_row < self->comb->own.count; half++) {
+        Segment part = in_window(self, 2 * local_row + half);
+        for (int64_t i = 0; i < part.count; i += 8)
+            __builtin_prefetch(self->array + part.offset + i);
+    }
+}
+
 static void pair_halves(void *context, int64_t local_row, double complex *row) {
     const Reordering *self = context;
+    prefetch_halves(self, local_row + 1);
     for (int half = 0; half < 2; half++) {
         Segment part = in_window(self, 2 * local_row + half);
         for (int64_t i = 0; i < part.count; i++)

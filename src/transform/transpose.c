@@ -42,7 +42,8 @@ double transpose_bytes(int64_t rows, int64_t columns, int ranks) {
     return sizeof(double complex) * (double)blocking.batch * ((double)blocking.pitch + messages);
 }
 
-/* To FFTW, the messages are the entries of a ranks × ranks matrix with one row on each rank. */
+/* To FFTW, the messages are the entries of a ranks × ranks matrix with one row on each rank. Such a
+ * row is its own transpose, and saying so spares FFTW two copies. */
 static Status plan_exchange(Transpose *self, MPI_Comm comm) {
     int64_t message = self->blocking.batch * self->blocking.tile;
     TRY(ALLOCATE(comm, self->sent, self->ranks * message));
@@ -50,7 +51,8 @@ static Status plan_exchange(Transpose *self, MPI_Comm comm) {
     fftw_mpi_init();
     self->exchange = fftw_mpi_plan_many_transpose(
         self->ranks, self->ranks, 2 * message, 1, 1, (double *)self->sent, (double *)self->received,
-        comm, FFTW_ESTIMATE | FFTW_DESTROY_INPUT | FFTW_MPI_TRANSPOSED_OUT);
+        comm,
+        FFTW_ESTIMATE | FFTW_DESTROY_INPUT | FFTW_MPI_TRANSPOSED_IN | FFTW_MPI_TRANSPOSED_OUT);
     return agree(comm, self->exchange ? DYNBC_OK : FAIL("FFTW-MPI found no plan for a transpose"));
 }
 

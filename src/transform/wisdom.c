@@ -29,6 +29,7 @@ void wisdom_load(MPI_Comm comm) {
     static bool tried, found;
     char path[PATH_MAX];
     bool is_root = comm_rank(comm) == 0;
+    fftw_mpi_init(); /* it changes the planner's signature, which the file must match */
     if (is_root && !tried) {
         tried = true;
         found = find_file(path) && fftw_import_wisdom_from_filename(path);

@@ -106,6 +106,8 @@ def sanitizer_findings(folder):
 def dynbc(tmp_path, tmp_path_factory, monkeypatch):
     logs = tmp_path_factory.mktemp("sanitizer")
     monkeypatch.setenv("ASAN_OPTIONS", f"log_path={logs}/log:exitcode=0:symbolize=0")
+    # Launchers that share a session folder may remove it under each other.
+    monkeypatch.setenv("OMPI_MCA_orte_tmpdir_base", str(tmp_path_factory.mktemp("mpi")))
     runner = Dynbc(tmp_path)
     yield runner
     for process in runner.started:

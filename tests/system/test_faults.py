@@ -182,6 +182,13 @@ def test_allocation_that_fails_on_one_rank_only(dynbc, verb, problem, words):
     assert dynbc.files() == []
 
 
+def test_allocation_within_petsc_that_fails_on_one_rank_only(dynbc):
+    (dynbc.folder / "square.msh").write_text(SQUARE)
+    command = with_limit_on_second_rank(dynbc, f"--data={110 * MIB}", "run", MESH + LIE,
+                                        "domain.refine=8", "time.steps=1", "output.snapshots=1")
+    assert "out of memory" in dynbc.finish(dynbc.start(command), 1).stderr
+
+
 def truncate(path):
     os.truncate(path, path.stat().st_size - 100)
 

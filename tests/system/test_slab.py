@@ -53,6 +53,15 @@ def test_more_ranks_than_planes_or_waves(dynbc):
     assert distance(load(dynbc.output)["u"], alone["u"]) < 1e-14
 
 
+@pytest.mark.parametrize("ny, nz", [(3, 21), (1, 1100)])
+def test_formulas_see_every_point(dynbc, ny, nz):
+    terms = [f"sin({k}*z + y)*(x + {k})" for k in range(1, 12)]
+    result = dynbc.run(DEEP, "domain.nx=5", f"domain.ny={ny}", f"domain.nz={nz}",
+                       "output.initial=yes", "bulk.initial=" + " + ".join(terms), ranks=2)
+    x, y, z = np.meshgrid(result["x"], result["y"], result["z"], indexing="ij")
+    assert distance(result["u"][0], sum(np.sin(k * z + y) * (x + k) for k in range(1, 12))) < 1e-14
+
+
 def test_orders(dynbc):
     result = dynbc.study(INPUT / "slab.ini", ranks=2)
     fitted = dict(zip(result["fit/scheme"], result["fit/order"]))

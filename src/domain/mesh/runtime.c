@@ -1,9 +1,11 @@
 #include "domain/mesh/runtime.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/comm.h"
 #include "base/text.h"
 #include "domain/mesh/mesh.h"
 
@@ -17,11 +19,24 @@ static struct {
 
 static bool started_here;
 
+/* Other ranks would wait for this one inside PETSc, where no status reaches them. */
+static void run_out_of_memory(void) {
+    set_message("out of memory: PETSc could not allocate on a rank; ask for more memory, or spread "
+                "the job over more nodes");
+    if (comm_size(MPI_COMM_WORLD) == 1)
+        return;
+    fprintf(stderr, "dynbc: %s\n", dynbc_message());
+    MPI_Abort(MPI_COMM_WORLD, DYNBC_FAILED);
+}
+
 static PetscErrorCode keep_message(MPI_Comm comm, int line, const char *function, const char *file,
                                    PetscErrorCode code, PetscErrorType type, const char *message,
                                    void *context) {
     (void)comm, (void)line, (void)file, (void)context;
-    if (type == PETSC_ERROR_INITIAL)
+    /* The allocator of PETSc 3.18 does not give PETSC_ERR_MEM. */
+    if (type == PETSC_ERROR_INITIAL && (code == PETSC_ERR_MEM || strstr(function, "allocAlign")))
+        run_out_of_memory();
+    else if (type == PETSC_ERROR_INITIAL)
         set_message("PETSc's %s says: %s", function, message ? message : "failed");
     return code;
 }

@@ -82,9 +82,9 @@ VECTORIZED static void visit_inner(const Domain *domain, BlockVisitor visitor, v
     }
 }
 
-static void visit_plane(const Domain *domain, double x, int64_t offset, BlockVisitor visitor,
-                        void *context) {
-    (void)domain;
+static void visit_wall(const Domain *domain, int side, int64_t offset, BlockVisitor visitor,
+                       void *context) {
+    double x = position_of(domain, side * domain->resolution);
     visitor(&(PointBlock){.where.uniform[VAR_X] = x, .offset = offset, .count = 1}, context);
 }
 
@@ -136,7 +136,7 @@ const Geometry interval_geometry = {
     .create = create,
     .destroy = destroy,
     .visit_inner = visit_inner,
-    .visit_plane = visit_plane,
+    .visit_wall = visit_wall,
     .mode_segment = mode_segment,
     .tangential = tangential,
     .walls_to_ends = copy_pair,

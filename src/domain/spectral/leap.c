@@ -15,6 +15,9 @@
 
 enum { MOST_RUNGS = 63 };
 
+/* Once a is exp(-NEGLIGIBLE) times the eigenvalues of S, only the last term of g_n shows. */
+static const double NEGLIGIBLE = 46;
+
 /* All that the n steps need of the boundary's equation, for one wave number. The `damping`s are
  * the tangential factors of the bulk's decay. */
 typedef struct {
@@ -29,6 +32,7 @@ typedef struct {
     } terms[2];
     Matrix2 before_last, whole; /* S^(n-1), S^n */
     double step_damping, whole_damping;
+    double memory; /* a mode needs no sum if its exponent in one step is above this */
 } Ladder;
 
 typedef struct {
@@ -39,8 +43,8 @@ typedef struct {
     int rung_count;
     Ladder ladder;
 
-    /* The current block. Its first `live` modes remember earlier steps, those up to `reached` feel
-     * the last step only, and the rest end as zero. */
+    /* The current block. Its first `live` modes may remember earlier steps, those up to `reached`
+     * feel the last step only, and the rest end as zero. */
     ModeBlock block;
     int live, reached;
     double step_decay[BLOCK_MODES], whole_decay[BLOCK_MODES], term_decay[2][BLOCK_MODES];
@@ -85,6 +89,8 @@ static void build_ladder(Leap *leap, double tangential) {
     }
     ladder->before_last = matrix2_flow(&b, (double)(leap->count - 1) * tau);
     ladder->whole = matrix2_flow(&b, (double)leap->count * tau);
+    ladder->memory =
+        NEGLIGIBLE - exponent - tau * fmin(creal(b.eigenvalues[0]), creal(b.eigenvalues[1]));
     ladder->step_damping = decay(exponent);
     ladder->whole_damping = decay(exponent * (double)leap->count);
 }
@@ -96,8 +102,8 @@ static void tabulate_decay(const Leap *leap, int count, double steps, double *ta
 static void prepare_block(Leap *leap) {
     const Splitting *splitting = leap->splitting;
     double shortest = splitting->terms[splitting->count - 1].bulk_time;
-    leap->live = mode_block_survivors(&leap->block, leap->tau);
-    leap->reached = mode_block_survivors(&leap->block, shortest * leap->tau);
+    leap->live = mode_block_slower(&leap->block, FORGOTTEN / leap->tau);
+    leap->reached = mode_block_slower(&leap->block, FORGOTTEN / (shortest * leap->tau));
     if (leap->reached == 0)
         return;
     mode_block_describe(&leap->block, leap->reached);
@@ -111,7 +117,8 @@ static void prepare_block(Leap *leap) {
 
 VECTORIZED static void sum_history(const Leap *leap, Vector2 v, double *left, double *right) {
     const Ladder *ladder = &leap->ladder;
-    const int live = leap->live;
+    const int live =
+        (int)min64(leap->live, mode_block_slower(&leap->block, ladder->memory / leap->tau));
     Vector2 forgetful = matrix2_apply(ladder->before_last, v);
 #pragma omp simd
     for (int i = 0; i < leap->reached; i++) {

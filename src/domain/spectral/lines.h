@@ -29,8 +29,8 @@ typedef struct {
 
     void (*visit_inner)(const Domain *domain, BlockVisitor visitor, void *context);
     /* The blocks' offsets count from `offset`. */
-    void (*visit_plane)(const Domain *domain, double x, int64_t offset, BlockVisitor visitor,
-                        void *context);
+    void (*visit_wall)(const Domain *domain, int side, int64_t offset, BlockVisitor visitor,
+                       void *context);
 
     /* The modes that this rank has, the same on each of its lines. */
     Segment (*mode_segment)(const Domain *domain, int64_t which);
@@ -71,6 +71,11 @@ typedef struct {
 
 static inline Lines *lines_of(const Domain *domain) {
     return domain->own;
+}
+
+/* x_j */
+static inline double position_of(const Domain *domain, int64_t j) {
+    return j == domain->resolution ? domain->problem->domain.length : (double)j * domain->spacing;
 }
 
 static inline bool has_perfect_contact(const Wall *wall) {

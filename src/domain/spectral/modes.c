@@ -41,16 +41,15 @@ VECTORIZED void mode_block_describe(ModeBlock *block, int count) {
     }
 }
 
-int mode_block_survivors(const ModeBlock *block, double time) {
+int mode_block_slower(const ModeBlock *block, double rate) {
     const Problem *problem = block->domain->problem;
-    double last =
-        problem->domain.length / M_PI * sqrt(FORGOTTEN / (problem->bulk.diffusivity * time));
+    double last = problem->domain.length / M_PI * sqrt(fmax(rate, 0) / problem->bulk.diffusivity);
     return (int)fmax(0, fmin(block->count, floor((last - block->first) / block->stride) + 1));
 }
 
 VECTORIZED void mode_block_decay(const ModeBlock *block, int count, double time, double *decays) {
     double factor = block->domain->problem->bulk.diffusivity * time;
-    int survivors = (int)min64(count, mode_block_survivors(block, time));
+    int survivors = (int)min64(count, mode_block_slower(block, FORGOTTEN / time));
 #pragma omp simd
     for (int i = 0; i < survivors; i++)
         decays[i] = decay(factor * block->frequency[i] * block->frequency[i]);

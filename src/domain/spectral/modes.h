@@ -30,8 +30,8 @@ bool mode_block_next(ModeBlock *block);
 /* Fills the arrays for the block's first `count` modes. */
 void mode_block_describe(ModeBlock *block, int count);
 
-/* How many of the block's modes outlast `time`; in the others exp(-c ω² time) underflows. */
-int mode_block_survivors(const ModeBlock *block, double time);
+/* How many of the block's modes have c ω² below `rate`. */
+int mode_block_slower(const ModeBlock *block, double rate);
 
 /* exp(-c ω² time) for the first `count` modes. */
 void mode_block_decay(const ModeBlock *block, int count, double time, double *decays);
@@ -53,7 +53,7 @@ void add_to_modes(const ModeBlock *block, const double *coefficients, double fac
 /* y <- y + D0 ends, on all lines. */
 void add_lifting(const Domain *domain, Lifting lifting, const double *ends, double *y);
 
-static const double FORGOTTEN = 700;
+static const double FORGOTTEN = 700; /* exp(-FORGOTTEN) is about to underflow */
 
 /* exp(-exponent), kept from the slow path that libmvec takes near underflow. */
 static inline double decay(double exponent) {

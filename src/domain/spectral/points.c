@@ -21,9 +21,8 @@ void spectral_visit(const Domain *domain, BlockVisitor visitor, void *context) {
     Forwarding original = {visitor, context};
     Forwarding walls = comm_rank(domain->comm) ? (Forwarding){visit_as_copy, &original} : original;
     for (int side = 0; side < 2; side++)
-        lines->geometry->visit_plane(domain, side * domain->problem->domain.length,
-                                     lines->inner_size + side * lines->wall_points, walls.visitor,
-                                     walls.context);
+        lines->geometry->visit_wall(domain, side, lines->inner_size + side * lines->wall_points,
+                                    walls.visitor, walls.context);
 }
 
 void join_walls(Domain *domain) {
@@ -74,6 +73,5 @@ void sample_wall(const Domain *domain, int side, const Formula *formula, double 
         sampling.left = v;
         sampling.right = v + lines->wall_points;
     }
-    lines->geometry->visit_plane(domain, side * domain->problem->domain.length, 0,
-                                 sample_wall_block, &sampling);
+    lines->geometry->visit_wall(domain, side, 0, sample_wall_block, &sampling);
 }

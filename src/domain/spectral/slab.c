@@ -15,6 +15,7 @@ typedef struct {
     double row_period, column_period;
     Variable along_row;
     double *column_positions;
+    Memo *memo;
     ModeBlock *blocks; /* a line's modes, described once */
 } Slab;
 
@@ -109,6 +110,7 @@ static Status create(Domain *domain) {
     lines->wall_area = slab->row_period * slab->column_period;
     set_shapes(domain);
     TRY(tabulate(domain, slab));
+    TRY(ALLOCATE(domain->comm, slab->memo, 1));
     return sine_fourier_create(domain->comm, &layout, &slab->transform);
 }
 
@@ -117,30 +119,38 @@ static void destroy(Domain *domain) {
     sine_fourier_destroy(slab->transform);
     release(slab->column_positions);
     release(slab->blocks);
+    release(slab->memo);
     release(slab);
 }
 
-static void visit_plane(const Domain *domain, double x, int64_t offset, BlockVisitor visitor,
-                        void *context) {
+/* Across the planes first, so that a formula's tangential parts are computed once for them all. */
+static void visit_planes(const Domain *domain, Range planes, int64_t offset, BlockVisitor visitor,
+                         void *context) {
     const Slab *slab = slab_of(domain);
     int64_t rows = slab->layout.rows, columns = slab->layout.columns;
-    PointBlock block = {.where.uniform[VAR_X] = x};
-    for (int64_t row = 0; row < rows; row++) {
-        block.where.uniform[VAR_Y] = (double)row * (slab->row_period / (double)rows);
+    PointBlock block = {.where.memo = slab->memo};
+    for (int64_t row = 0; row < rows; row++)
         for (int64_t done = 0; done < columns; done += BLOCK_POINTS) {
+            block.where.uniform[VAR_Y] = (double)row * (slab->row_period / (double)rows);
             block.where.varying[slab->along_row] = slab->column_positions + done;
-            block.offset = offset + row * columns + done;
             block.count = min64(BLOCK_POINTS, columns - done);
-            visitor(&block, context);
+            slab->memo->formula = NULL;
+            for (int64_t i = 0; i < planes.count; i++) {
+                block.where.uniform[VAR_X] = position_of(domain, planes.first + i);
+                block.offset = offset + i * slab->layout.plane_pitch + row * columns + done;
+                visitor(&block, context);
+            }
         }
-    }
+}
+
+static void visit_wall(const Domain *domain, int side, int64_t offset, BlockVisitor visitor,
+                       void *context) {
+    visit_planes(domain, (Range){side * domain->resolution, 1}, offset, visitor, context);
 }
 
 static void visit_inner(const Domain *domain, BlockVisitor visitor, void *context) {
-    const SlabLayout *layout = &slab_of(domain)->layout;
-    for (int64_t plane = 0; plane < layout->own_planes.count; plane++)
-        visit_plane(domain, (double)(layout->own_planes.first + plane + 1) * domain->spacing,
-                    plane * layout->plane_pitch, visitor, context);
+    Range own = slab_of(domain)->layout.own_planes;
+    visit_planes(domain, (Range){own.first + 1, own.count}, 0, visitor, context);
 }
 
 static Segment mode_segment(const Domain *domain, int64_t which) {
@@ -258,7 +268,7 @@ const Geometry slab_geometry = {
     .create = create,
     .destroy = destroy,
     .visit_inner = visit_inner,
-    .visit_plane = visit_plane,
+    .visit_wall = visit_wall,
     .mode_segment = mode_segment,
     .tangential = tangential,
     .walls_to_ends = walls_to_ends,
