@@ -15,7 +15,7 @@ package_flags = $(shell $(PKG_CONFIG) $(1) 2>/dev/null)
 
 # Other people's headers are not ours to warn about.
 INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(call package_flags,--cflags-only-I $(PACKAGES)))
-LIBRARIES := -lfftw3_mpi $(call package_flags,--libs $(PACKAGES)) -lm
+LIBRARIES := -lfftw3_mpi $(call package_flags,--libs $(PACKAGES)) -lm -pthread
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes
 SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE $(INCLUDES) $(WARNINGS) -fopenmp-simd
 CODE_FLAGS := -fPIC -fvisibility=hidden -fno-math-errno -fno-trapping-math $(if $(WERROR),-Werror)

@@ -9,7 +9,7 @@ SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno
 C_FILES = $(shell find include src tests tools docs -name '*.[ch]')
 scripts_for = $(shell grep -rlE '^.!.*$(1)|^. shellcheck shell=$(1)' .ci jobs tools tests)
 
-.PHONY: test test-programs test-sanitized test-kills lint lint-all format
+.PHONY: test test-programs test-sanitized test-kills lint lint-all lint-quickly format
 
 test: ## install what is missing, build, and run the tests
 	@tools/install-packages build plot test
@@ -32,7 +32,9 @@ lint: ## clang-format, clang-tidy, shellcheck, flake8 and mypy
 	@tools/install-packages build plot lint
 	@$(REMAKE) -s lint-all
 
-lint-all: $(addprefix tidy/,$(filter %.c,$(C_FILES)))
+lint-all: lint-quickly $(addprefix tidy/,$(filter %.c,$(C_FILES)))
+
+lint-quickly:
 	clang-format --dry-run --Werror $(C_FILES)
 	shellcheck -x $(call scripts_for,(ba)?sh)
 	$(PYTHON) -m flake8 --max-line-length 100 tools tests $(call scripts_for,python)

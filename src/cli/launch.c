@@ -35,8 +35,5 @@ void start_mpi(void) {
     /* Probing for networks takes a fifth of a second, and one node needs none. */
     if (is_alone || is_on_one_node())
         setenv("OMPI_MCA_pml", "ob1", 0);
-    /* For shared file pointers, which we never use, this component keeps a semaphore. If a rank is
-     * killed while it holds that, every later job on the node hangs when it opens the same file. */
-    setenv("OMPI_MCA_sharedfp", "^sm", 0);
     MPI_Init(NULL, NULL);
 }

@@ -1,9 +1,13 @@
 /* Opening and closing archives. */
 #include <errno.h>
+#include <fcntl.h>
+#include <semaphore.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/comm.h"
+#include "io/files.h"
 #include "io/handle.h"
 
 hid_t checked(Archive *archive, hid_t result) {
@@ -51,7 +55,8 @@ static Status new_archive(MPI_Comm comm, const char *path, bool writable, Archiv
         free(copy);
         return status;
     }
-    *made = (Archive){.comm = comm, .file = H5I_INVALID_HID, .path = copy, .writable = writable};
+    *made = (Archive){
+        .comm = comm, .file = H5I_INVALID_HID, .scratch = -1, .path = copy, .writable = writable};
     H5dont_atexit(); /* its clean-up crashes on a file that a full disk kept it from closing */
     H5Eget_auto2(H5E_DEFAULT, &made->reporter, &made->reporter_data);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
@@ -62,7 +67,7 @@ static Status new_archive(MPI_Comm comm, const char *path, bool writable, Archiv
 
 static hid_t access_list(Archive *archive) {
     hid_t list = checked(archive, H5Pcreate(H5P_FILE_ACCESS));
-    if (comm_size(archive->comm) > 1)
+    if (uses_mpi_io(archive))
         checked(archive, H5Pset_fapl_mpio(list, archive->comm, MPI_INFO_NULL));
     /* The 1.8 format has checksums on its metadata, and no mark of being open to outlive a crash.
      */
@@ -86,6 +91,8 @@ static Status keep_if_open(Archive **archive) {
     return status;
 }
 
+/* HDF5 does not survive a disk that fills up while it closes a file. So the structure is made in
+ * memory, where its empty datasets take no room, and copied out afterwards. */
 Status archive_create(const char *path, bool sealed, Archive **archive) {
     enum { IN_HEADER = 64 }; /* attributes there are changed by a single write */
     TRY(new_archive(MPI_COMM_SELF, path, true, archive));
@@ -93,7 +100,12 @@ Status archive_create(const char *path, bool sealed, Archive **archive) {
     self->sealed = sealed;
     hid_t access = access_list(self), creation = checked(self, H5Pcreate(H5P_FILE_CREATE));
     checked(self, H5Pset_attr_phase_change(creation, IN_HEADER, IN_HEADER));
-    self->file = checked(self, H5Fcreate(path, H5F_ACC_TRUNC, creation, access));
+    char scratch[] = "/dev/shm/dynbc-XXXXXX";
+    self->scratch = mkostemp(scratch, O_CLOEXEC);
+    self->file = checked(
+        self, H5Fcreate(self->scratch >= 0 ? scratch : path, H5F_ACC_TRUNC, creation, access));
+    if (self->scratch >= 0)
+        unlink(scratch);
     discard(self, creation);
     discard(self, access);
     return keep_if_open(archive);
@@ -107,8 +119,18 @@ Status archive_check_path(MPI_Comm comm, const char *path) {
                   path, LONGEST_SHARED_PATH);
 }
 
+/* Open MPI hangs in opening a file if it has no room for a small one beside it, or if a killed job
+ * has left its semaphore for that name locked. */
+static Status clear_the_way(const char *path) {
+    sem_unlink(path_of("OMPIO_%s", name_of(path)).text);
+    return file_check_room(path, 4096);
+}
+
 Status archive_open(MPI_Comm comm, const char *path, bool writable, Archive **archive) {
-    TRY(archive_check_path(comm, path));
+    if (writable && comm_size(comm) > 1) {
+        TRY(archive_check_path(comm, path));
+        TRY(agree(comm, comm_rank(comm) == 0 ? clear_the_way(path) : DYNBC_OK));
+    }
     TRY(new_archive(comm, path, writable, archive));
     Archive *self = *archive;
     hid_t access = access_list(self);
@@ -129,6 +151,10 @@ Status archive_close(Archive *archive, Status status) {
         checked(archive, H5Fclose(archive->file));
     if (status == DYNBC_OK)
         status = archive_status(archive);
+    if (status == DYNBC_OK && archive->scratch >= 0)
+        status = file_copy_sparsely(archive->scratch, archive->path);
+    if (archive->scratch >= 0)
+        close(archive->scratch);
     H5Eset_auto2(H5E_DEFAULT, archive->reporter, archive->reporter_data);
     free(archive->path);
     free(archive);

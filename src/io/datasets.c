@@ -102,7 +102,7 @@ void archive_define_view(Archive *archive, const char *name, const char *whole, 
 
 static hid_t transfer_list(Archive *archive) {
     hid_t list = checked(archive, H5Pcreate(H5P_DATASET_XFER));
-    if (comm_size(archive->comm) > 1)
+    if (uses_mpi_io(archive))
         checked(archive, H5Pset_dxpl_mpio(list, H5FD_MPIO_COLLECTIVE));
     return list;
 }

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -81,6 +82,28 @@ Status file_reserve(const char *path) {
     Status status = is_full ? cannot_write(path) : DYNBC_OK;
     close(descriptor);
     return status;
+}
+
+static bool copy_extent(int from, int to, off_t start, off_t end) {
+    if (lseek(to, start, SEEK_SET) < 0)
+        return false;
+    while (start < end)
+        if (sendfile(to, from, &start, (size_t)(end - start)) <= 0)
+            return false;
+    return true;
+}
+
+Status file_copy_sparsely(int from, const char *path) {
+    int to = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (to < 0)
+        return cannot_write(path);
+    bool is_whole = ftruncate(to, lseek(from, 0, SEEK_END)) == 0;
+    for (off_t start = 0, end = 0; is_whole && (start = lseek(from, end, SEEK_DATA)) >= 0;) {
+        end = lseek(from, start, SEEK_HOLE);
+        is_whole = copy_extent(from, to, start, end);
+    }
+    Status status = is_whole ? DYNBC_OK : cannot_write(path);
+    return close(to) == 0 ? status : cannot_write(path);
 }
 
 Status file_sync(const char *path) {

@@ -28,6 +28,9 @@ Status file_check_room(const char *path, double bytes);
  * rank, and not in a collective write, where MPI-IO may not report it. */
 Status file_reserve(const char *path);
 
+/* Makes a file with the content, and the holes, of an open one. */
+Status file_copy_sparsely(int from, const char *path);
+
 Status file_sync(const char *path);
 
 /* Renames a finished draft. If `durably`, it survives even a crash of the node. */

@@ -4,18 +4,25 @@
 
 #include <hdf5.h>
 
+#include "base/comm.h"
 #include "io/archive.h"
 
 struct Archive {
     MPI_Comm comm;
     hid_t file;
     char *path;
+    int scratch; /* the descriptor of the file in memory that is being created, or -1 */
     bool writable, sealed, failed;
     int cause; /* errno at the first failure */
     /* The calling program's way of reporting HDF5's errors, which is suspended meanwhile. */
     H5E_auto2_t reporter;
     void *reporter_data;
 };
+
+/* Readers need no agreement on who touches which block, so each rank reads for itself. */
+static inline bool uses_mpi_io(const Archive *archive) {
+    return archive->writable && comm_size(archive->comm) > 1;
+}
 
 /* Passes an HDF5 result through, noting if it is an error. */
 hid_t checked(Archive *archive, hid_t result);

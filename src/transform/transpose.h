@@ -18,7 +18,7 @@ Status transpose_create(MPI_Comm comm, int64_t rows, int64_t columns, Transpose 
 void transpose_destroy(Transpose *transpose);
 
 /* Collective. This rank's column number c arrives as complex numbers at `out + c * pitch`. */
-void transpose_run(Transpose *transpose, RowMaker make, void *context, double *out, int64_t pitch);
+void transpose_run(Transpose *self, RowMaker make, void *context, double *out, int64_t pitch);
 
 /* The size of the buffers on each rank. */
 double transpose_bytes(int64_t rows, int64_t columns, int ranks);

@@ -122,7 +122,7 @@ def test_full_disk_keeps_the_last_checkpoint(dynbc, small_disk, ranks):
     stop_after_snapshots(2, dynbc, RUN)
     ballast = fill(small_disk)
     messages = dynbc("run", RUN, EVERY_STEP, "--resume", ranks=ranks, status=1).stderr
-    assert re.search(r"out\.h5\.checkpoint.*disk is full", messages)
+    assert re.search(r"out\.h5\.(checkpoint|partial).*disk is full", messages)
     ballast.unlink()
     assert "resuming" in dynbc("run", RUN, "--resume").stderr
     assert_same_run(load(dynbc.output), unbroken)

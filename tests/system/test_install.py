@@ -68,8 +68,8 @@ def staged(tmp_path_factory):
 
 @pytest.mark.parametrize("static", [False, True])
 def test_a_program_builds_with_pkg_config_alone(tmp_path, staged, static):
-    flags = shlex.split(output_of("pkg-config", "--cflags", "--libs", *["--static"] * static, "dynbc",
-                                  PKG_CONFIG_PATH=f"{staged}/lib/pkgconfig"))
+    flags = shlex.split(output_of("pkg-config", "--cflags", "--libs", *["--static"] * static,
+                                  "dynbc", PKG_CONFIG_PATH=f"{staged}/lib/pkgconfig"))
     flags = ["-l:libdynbc.a" if static and flag == "-ldynbc" else flag for flag in flags]
     output_of("cc", "-std=c11", "-Wall", "-Werror", staged / "share/dynbc/docs/examples/cooling.c",
               *flags, "-lm", "-o", "cooling", cwd=tmp_path)
@@ -82,6 +82,7 @@ def test_a_program_builds_with_pkg_config_alone(tmp_path, staged, static):
 
 @pytest.mark.parametrize("library, flag", [("libdynbc.so", "-D"), ("libdynbc.a", "-g")])
 def test_exactly_the_public_symbols_are_visible(staged, library, flag):
-    declared = re.findall(r"DYNBC_API .*?(dynbc_\w+)\(", (staged / "include/dynbc/dynbc.h").read_text())
+    header = (staged / "include/dynbc/dynbc.h").read_text()
+    declared = re.findall(r"DYNBC_API .*?(dynbc_\w+)\(", header)
     symbols = output_of("nm", flag, "--defined-only", staged / "lib" / library)
     assert sorted(re.findall(r"^\w+ \w (\S+)$", symbols, re.M)) == sorted(declared)

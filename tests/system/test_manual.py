@@ -17,7 +17,7 @@ def test_the_commands_shown_work(dynbc, page, pictures):
     script = "".join(re.findall(r"^```sh\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S))
     for name, target in ("build", BUILD), ("input", ROOT / "input"), ("tools", ROOT / "tools"):
         (dynbc.folder / name).symlink_to(target)
-    script = re.sub(r"^make .*", "", script, flags=re.M)  # one is this suite, and the other is below
+    script = re.sub(r"^make .*", "", script, flags=re.M)  # `make demo` has its own test
     dynbc.finish(dynbc.start(["bash", "-e", "-c", script]))
     assert [name for name in dynbc.files() if name.endswith(".png")] == pictures
 

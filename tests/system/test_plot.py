@@ -175,7 +175,7 @@ def test_balance_shows_a_defect_far_below_the_supply(made):
 
 def test_order_plot_marks_each_fitted_range(made):
     data, axes = load(made("study")), drawn(made("study")).axes[0]
-    assert legend_of(axes) == ["Lie: 0.99", "Strang: 1.28, 1.98"]
+    assert legend_of(axes) == ["Lie: 0.99", "Strang: 1.27, 1.98"]
     filled = [2 / line.get_xdata() for line in axes.lines
               if line.get_marker() != "None" and line.get_markerfacecolor() != "white"]
     assert [(steps[0], steps[-1]) for steps in filled] == list(

@@ -18,7 +18,7 @@ def series_solution(matrix, v, end, x, terms=3000):
     rate = matrix @ final
     # The modes' slowest part, -rate / k², is summed in closed form.
     u = final[0] * (1 - x / np.pi) + final[1] * x / np.pi
-    u -= (rate[0] * (np.pi - x) * x * (2 * np.pi - x) + rate[1] * x * (np.pi**2 - x**2)) / (6 * np.pi)
+    u -= x * (np.pi - x) * (rate[0] * (2 * np.pi - x) + rate[1] * (np.pi + x)) / (6 * np.pi)
     for k in range(1, terms):
         lifting = 2 / (k * np.pi) * np.array([1, (-1) ** (k + 1)])
         if k < 30:

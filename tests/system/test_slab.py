@@ -34,7 +34,8 @@ def test_two_dimensions(dynbc, ranks):
 
 
 @pytest.mark.sanitized
-@pytest.mark.parametrize("scheme, limit", [("weighted", 1e-3), ("semigroup", 1e-8), ("radau", 1e-8)])
+@pytest.mark.parametrize("scheme, limit",
+                         [("weighted", 1e-3), ("semigroup", 1e-8), ("radau", 1e-8)])
 def test_three_dimensions_on_any_ranks(dynbc, scheme, limit):
     words = f"time.scheme={scheme}", "time.steps=50", "output.snapshots=2"
     alone = dynbc.run(DEEP, *words)
@@ -73,8 +74,8 @@ def test_orders(dynbc):
 
 @pytest.mark.parametrize("scheme", ["strang", "semigroup", "radau"])
 def test_short_waves_do_not_overflow_the_lifting(dynbc, scheme):
-    result = dynbc.run(FLAT, "domain.nx=8", "domain.period_y=1e-4", "bulk.initial=1 + cos(2e4*pi*y)",
-                       "boundary.b11=-1", "boundary.b22=-1", "boundary.diffusivity=0",
+    result = dynbc.run(FLAT, "domain.nx=8", "domain.period_y=1e-4", "boundary.diffusivity=0",
+                       "bulk.initial=1 + cos(2e4*pi*y)", "boundary.b11=-1", "boundary.b22=-1",
                        f"time.scheme={scheme}", "time.steps=4")
     assert np.abs(result["u"][-1, 1:-1] - 1).max() < 1e-5
     assert np.ptp(result["v"][-1, 0]) == pytest.approx(2)

@@ -63,7 +63,8 @@ def test_the_tolerance_bounds_the_error_and_the_snapshots_are_hit(dynbc, toleran
     assert result["t"] == pytest.approx(np.arange(1, 8) / 7, rel=1e-15)
     assert distance(result["u"], np.cos(2 * result["t"][:, None] + 3 * result["x"])) < tolerance
     assert distance(result["history/v"][:, 0], np.cos(2 * result["history/t"])) < tolerance
-    assert dynbc.run(GROWTH, "time.scheme=radau", f"time.tolerance={tolerance}")["@error"] < tolerance
+    linear = dynbc.run(GROWTH, "time.scheme=radau", f"time.tolerance={tolerance}")
+    assert linear["@error"] < tolerance
 
 
 def test_the_tolerance_follows_a_decaying_solution(dynbc):
@@ -89,7 +90,7 @@ def test_lie_with_a_vanishing_source_is_the_papers_lie(dynbc):
 
 
 def test_stiff_reactions_do_not_limit_the_step(dynbc):
-    problem = plain(2, nx=64, initial=1, bulk={"source": "-1e7*(u - cos(t)) - sin(t)", "exact": "cos(t)"},
+    problem = plain(2, nx=64, initial=1, bulk={"source": "-1e7*(u - cos(t)) - sin(t)"},
                     boundary={"source": "-1e9*(v^3 - cos(t/4)^3)"})
     result = dynbc.run(problem, "time.tolerance=1e-6")
     assert result["v"][-1] == pytest.approx([np.cos(0.5)] * 2, abs=1e-6)

@@ -1,7 +1,9 @@
 """Convergence studies and benchmarks."""
+import runpy
+
 import numpy as np
 import pytest
-from conftest import INPUT, load
+from conftest import INPUT, ROOT, load
 from examples import GROWTH, OSCILLATOR
 
 PAPER_SCHEMES = ["lie", "strang", "weighted:0.3", "weighted:0.5"]
@@ -108,3 +110,12 @@ def test_bench_measures_strong_and_weak_scaling(dynbc):
         assert (result[f"bench/{phase}"] > 0).all() and phase[:6] in printed
     assert list(result["bench/messages"] > 0) == [False, True, True] * 2
     assert dynbc.files() == ["out.h5"]
+
+
+@pytest.mark.parametrize("nx", [2**20, 300000])
+def test_the_cost_model_has_the_counted_traffic(dynbc, nx):
+    traffic = runpy.run_path(ROOT / "tools/bench/cost_model.py")["traffic"]
+    dynbc("bench", GROWTH, f"domain.nx={nx}", "--repeats", 1, ranks=3)
+    result = load(dynbc.output)
+    assert list(zip(result["bench/messages"], result["bench/bytes"])) == [
+        traffic(*size) for size in zip(result["bench/resolution"].tolist(), result["bench/ranks"])]

@@ -28,7 +28,8 @@ def defect(result):
 ], ids=["stirred", "film"])
 def test_values_from_laplace_inversion(dynbc, problem, wanted, ranks):
     result = dynbc.run(problem, ranks=ranks)
-    assert [*result["u"][-1, [500, 2000, 3200]], result["v"][-1, 1]] == pytest.approx(wanted, rel=1e-9)
+    found = [*result["u"][-1, [500, 2000, 3200]], result["v"][-1, 1]]
+    assert found == pytest.approx(wanted, rel=1e-9)
     assert result["v"][-1, 0] == 0
     assert defect(result) < 1e-12
 

@@ -39,11 +39,20 @@ static void assert_is_random_comb(const Comb *comb, const double *array, uint64_
     assert_int_equal((int64_t)count, comb->n - 1);
 }
 
-static double direct_sum(int64_t n, int64_t k, const double ends[2], uint64_t seed) {
+enum { LARGEST_SUMMED = 5000 };
+static long double sines[2 * LARGEST_SUMMED], summands[LARGEST_SUMMED];
+
+static void prepare_direct_sums(int64_t n, const double ends[2], uint64_t seed) {
+    for (int64_t j = 0; j < 2 * n; j++)
+        sines[j] = sinl(M_PIl * (long double)j / n);
+    for (int64_t j = 1; j < n; j++)
+        summands[j] = seeded_random(seed, j) - ends[0] - (ends[1] - ends[0]) * (long double)j / n;
+}
+
+static double direct_sum(int64_t n, int64_t k) {
     long double sum = 0;
     for (int64_t j = 1; j < n; j++)
-        sum += (seeded_random(seed, j) - ends[0] - (ends[1] - ends[0]) * (long double)j / n) *
-               sinl(M_PIl * (long double)(j * k % (2 * n)) / n);
+        sum += summands[j] * sines[j * k % (2 * n)];
     return (double)(2 * sum / n);
 }
 
@@ -54,6 +63,8 @@ static void check_transform(int64_t n, bool against_direct_sum) {
     assert_ok(sine_create(MPI_COMM_WORLD, n, &sine));
     double *points = random_comb(&layout.points, 1), *modes = random_comb(&layout.modes, 2);
     sine_analyse(sine, points, ends, modes);
+    if (against_direct_sum)
+        prepare_direct_sums(n, ends, 1);
     for (int64_t i = 0; i < comb_size(&layout.modes); i++)
         assert_true(isfinite(modes[i]));
     for (int64_t which = 0; against_direct_sum && which < comb_segment_count(&layout.modes);
@@ -61,7 +72,7 @@ static void check_transform(int64_t n, bool against_direct_sum) {
         Segment segment = comb_segment(&layout.modes, which);
         for (int64_t i = 0; i < segment.count; i++)
             assert_near(modes[segment.offset + i],
-                        direct_sum(n, segment.first + i * segment.stride, ends, 1), 1e-15);
+                        direct_sum(n, segment.first + i * segment.stride), 1e-15);
     }
     sine_synthesise(sine, modes, ends, points);
     assert_is_random_comb(&layout.points, points, 1, 5e-15);

@@ -3,6 +3,7 @@
 usage: compare.py BUILD [PART ...]
 """
 import os
+import re
 import sys
 import tempfile
 import timeit
@@ -10,9 +11,10 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from cost_model import traffic
 from precision import precision
 from scipy.fft import dst
-from timing import HERE, INPUT, Command, Outcome, Setting, line
+from timing import HERE, INPUT, Command, Outcome, Setting, line, on_ranks
 
 GROWTH = INPUT / "growth.ini"
 LARGE = 2**24
@@ -52,7 +54,7 @@ def transform(setting: Setting) -> None:
     stock = setting.once(setting.program("transform", LARGE, "stock"))
     values = np.random.default_rng(1).random(LARGE - 1)
     scipy = one = two = np.inf
-    for _ in range(3):
+    for _ in range(5):
         scipy = min(scipy, timeit.timeit(lambda: dst(values, type=1), number=1))
         one = min(one, setting.once(setting.program("transform", LARGE)).value("seconds"))
         two = min(two, setting.once(setting.program("transform", LARGE, ranks=2)).value("seconds"))
@@ -73,7 +75,8 @@ def sizes(setting: Setting) -> None:
         first_example(setting, LARGE), first_example(setting, LARGE, 2**24),
         *(first_example(setting, nx) for nx in grids.values()))
     order = np.log2(base.value("error") / many.value("error")) / 14
-    line("2^24 steps against 2^10", f"{many.seconds / base.seconds:.2f}× the time, order {order:.4f}")
+    line("2^24 steps against 2^10",
+         f"{many.seconds / base.seconds:.2f}× the time, order {order:.4f}")
     for (name, nx), outcome in zip(grids.items(), others):
         line(f"nx = {name} against 2^24",
              f"{outcome.seconds / nx / (base.seconds / LARGE):.2f}× the time a point")
@@ -124,7 +127,39 @@ def slab(setting: Setting) -> None:
                *(setting.dynbc("run", HERE / "slab.ini", ranks=ranks) for ranks in (1, 2)))
 
 
-PARTS = {part.__name__: part for part in (job, transform, sizes, memory, study, slab, precision)}
+def mesh(setting: Setting) -> None:
+    """The disk with linear elements and 2 Strang steps, as whole processes"""
+    def disk(scale: float, refine: int, ranks: int) -> Outcome:
+        file = setting.scratch / "disk.msh"
+        setting.once(on_ranks(1, "gmsh", "-2", INPUT / "meshes/disk.geo", "-order", 1, "-clscale",
+                              scale, "-o", file))
+        return setting.once(setting.dynbc(
+            "run", INPUT / "disk.ini", f"domain.mesh={file}", f"domain.refine={refine}",
+            "domain.degree=1", "time.scheme=strang", "time.steps=2", "output.snapshots=1",
+            ranks=ranks))
+
+    small, large, spread = disk(0.24, 3, 1), disk(0.152, 4, 1), disk(0.152, 4, 2)
+    for outcome in small, large:
+        line(re.findall(r"\d+ points", outcome.printed)[0],
+             f"{outcome.seconds:7.1f} s, {outcome.seconds / small.seconds:.1f}× the first,"
+             f" {outcome.peak / 2**20:.0f} MiB")
+    against("the same on 2 ranks", spread, large)
+
+
+def model(setting: Setting) -> None:
+    """Messages and bytes that a rank sends: counted, and by the model"""
+    setting.once(setting.dynbc("bench", GROWTH, "domain.nx=2^22", "--repeats", "1", ranks=8))
+    with h5py.File(setting.output) as file:
+        counts = [file["bench"][name][1:4].tolist() for name in ("ranks", "messages", "bytes")]
+    for ranks, *counted in zip(*counts):
+        line(f"nx = 2^22 on {ranks} ranks", f"{tuple(counted)}, model {traffic(2**22, ranks)}")
+    for ranks in 16, 64, 256, 1024:
+        for nx in 2**30, LARGE * ranks:
+            line(f"nx = 2^{nx.bit_length() - 1} on {ranks} ranks", f"model {traffic(nx, ranks)}")
+
+
+PARTS = {part.__name__: part
+         for part in (job, transform, sizes, memory, study, slab, mesh, precision, model)}
 
 
 def main(words: list[str]) -> None:

@@ -17,9 +17,9 @@ Solver = Callable[[int, float], tuple[float, Array]]  # nx and tolerance to seco
 TARGETS = (1e-4, 1e-7, 1e-10)
 FINEST = 2**15
 PATIENCE = 5  # seconds for one solve
-DIRECT = "-ksp_type preonly -pc_type lu -pc_factor_mat_ordering_type natural -ts_max_snes_failures -1"
-INTEGRATORS = {"BDF": "-ts_type bdf -ts_bdf_order 5 -snes_type ksponly",
-               "ARKIMEX": "-ts_type arkimex -ts_arkimex_type 5 -snes_type ksponly"}
+DIRECT = "-snes_type ksponly -ksp_type preonly -pc_type lu -pc_factor_mat_ordering_type natural"
+INTEGRATORS = {"BDF": "-ts_type bdf -ts_bdf_order 5",
+               "ARKIMEX": "-ts_type arkimex -ts_arkimex_type 5"}
 
 
 @dataclass(order=True)
@@ -42,8 +42,9 @@ def by_dynbc(setting: Setting, problem: str, nx: int, tolerance: float) -> tuple
 
 def by_petsc(setting: Setting, problem: str, order: int, integrator: str, nx: int,
              tolerance: float) -> tuple[float, Array]:
-    return from_program(setting, setting.program(
-        "petsc_lines", problem, nx, tolerance, order, *f"{DIRECT} {INTEGRATORS[integrator]}".split()))
+    options = f"{DIRECT} {INTEGRATORS[integrator]}".split()
+    return from_program(setting,
+                        setting.program("petsc_lines", problem, nx, tolerance, order, *options))
 
 
 def by_scipy(problem: str, method: str, nx: int, tolerance: float) -> tuple[float, Array]:
@@ -64,8 +65,9 @@ def by_scipy(problem: str, method: str, nx: int, tolerance: float) -> tuple[floa
     end, best = 2 if is_growth else 1.5, math.inf
     for _ in range(3):
         started = time.perf_counter()
-        u = solve_ivp(rate, (0, end), np.cos(x / 2) + np.sinh(x) if is_growth else np.cos(3 * x) / 2,
-                      method, [end], rtol=tolerance, atol=tolerance, **options).y[:, -1]
+        initial = np.cos(x / 2) + np.sinh(x) if is_growth else np.cos(3 * x) / 2
+        u = solve_ivp(rate, (0, end), initial, method, [end], rtol=tolerance, atol=tolerance,
+                      **options).y[:, -1]
         best = min(best, time.perf_counter() - started)
         if best > 1:
             break
@@ -111,7 +113,8 @@ def compare_on(setting: Setting, problem: str) -> None:
         ours = cheapest("auto", functools.partial(by_dynbc, setting, problem), reference, target)
         line(f"{problem} to {target:.0e}: dynbc", f"{1e3 * ours.seconds:9.3f} ms  ({ours.name})")
         for label, solvers in rivals.items():
-            theirs = min(cheapest(name, solve, reference, target) for name, solve in solvers.items())
+            theirs = min(cheapest(name, solve, reference, target)
+                         for name, solve in solvers.items())
             line(f"    {label}", "not reached" if math.isinf(theirs.seconds) else
                  f"{1e3 * theirs.seconds:9.3f} ms, {theirs.seconds / ours.seconds:.1f}× dynbc's"
                  f"  ({theirs.name})")

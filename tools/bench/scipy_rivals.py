@@ -105,7 +105,7 @@ def study(nx: int, steps: int, path: str) -> float:
 
 
 def slab(n: int, steps: int, path: str) -> float:
-    """B's eigenvectors are the walls' sum and difference, which drive the odd and the even modes."""
+    """B's eigenvectors, the walls' sum and difference, drive the odd and the even modes."""
     end, tau = 0.1, 0.1 / steps
     x, around = np.linspace(0, 1, n + 1)[:, None, None], np.arange(n) * (2 * np.pi / n)
     wave = around[:, None] + around
