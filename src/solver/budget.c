@@ -28,6 +28,8 @@ static int ranks_on_node(MPI_Comm comm) {
 }
 
 Status budget_check(MPI_Comm comm, const Problem *problem, const char *key, double bytes) {
+    if (bytes < 1.02 * IDLE_BYTES) /* so little fits where the program does */
+        return DYNBC_OK;
     double node = node_memory(), cgroup = cgroup_memory(""), needed = bytes * ranks_on_node(comm);
     Status status = DYNBC_OK;
     if (needed > fmin(node, cgroup))

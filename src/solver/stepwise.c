@@ -20,6 +20,7 @@ static Status build(const Problem *problem, dynbc_solver *self) {
     TRY(domain_create(problem->comm, problem, problem->domain.resolution, method.scheme->form,
                       &self->domain));
     TRY(solver_create(self->domain, &method, &self->solver));
+    self->solver->history.rows = 0; /* only result files have one */
     return solver_start(self->solver, NULL);
 }
 

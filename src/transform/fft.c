@@ -7,12 +7,21 @@
 
 /* Measuring a plan takes some tenths of a second, which one transform of this size earns back. */
 static const int64_t WORTH_MEASURING = INT64_C(1) << 26;
+/* Reading the stored plans takes a millisecond. */
+static const int64_t WORTH_RECALLING = INT64_C(1) << 18;
 /* Longer rows come from grids with a large prime factor, and take minutes to measure. */
 static const int64_t LONGEST_MEASURED = INT64_C(1) << 20;
 
-static fftw_plan plan(FftKind kind, int64_t rows, int64_t columns, double complex *in,
-                      double complex *out, unsigned flags) {
-    int64_t half = columns / 2 + 1;
+typedef struct {
+    FftKind kind;
+    int64_t rows, columns;
+    double complex *in, *out;
+} Request;
+
+static fftw_plan plan(const Request *request, unsigned flags) {
+    FftKind kind = request->kind;
+    double complex *in = request->in, *out = request->out;
+    int64_t rows = request->rows, columns = request->columns, half = columns / 2 + 1;
     fftw_iodim64 axes[2] = {
         {rows, kind == FFT_TO_REAL ? half : columns, kind == FFT_FROM_REAL ? half : columns},
         {columns, 1, 1}};
@@ -23,25 +32,25 @@ static fftw_plan plan(FftKind kind, int64_t rows, int64_t columns, double comple
     return fftw_plan_guru64_dft(2, axes, 0, NULL, in, out, FFTW_FORWARD, flags);
 }
 
-static fftw_plan best_plan(FftKind kind, int64_t rows, int64_t columns, bool may_measure,
-                           double complex *in, double complex *out) {
-    fftw_plan known = plan(kind, rows, columns, in, out, FFTW_MEASURE | FFTW_WISDOM_ONLY);
-    if (known)
-        return known;
-    return plan(kind, rows, columns, in, out, may_measure ? FFTW_MEASURE : FFTW_ESTIMATE);
+static fftw_plan best_plan(MPI_Comm comm, const Request *request, int64_t work) {
+    if (work < WORTH_RECALLING || request->rows * request->columns > LONGEST_MEASURED)
+        return plan(request, FFTW_ESTIMATE);
+    wisdom_load(comm);
+    fftw_plan best = plan(request, FFTW_MEASURE | FFTW_WISDOM_ONLY);
+    if (best || work < WORTH_MEASURING)
+        return best ? best : plan(request, FFTW_ESTIMATE);
+    best = plan(request, FFTW_MEASURE);
+    wisdom_save(comm);
+    return best;
 }
 
 Status fft_create(MPI_Comm comm, FftKind kind, int64_t rows, int64_t columns, int64_t work,
                   Fft **fft) {
     int64_t size = rows * (kind == FFT_COMPLEX ? columns : columns / 2 + 1);
-    bool may_measure = work >= WORTH_MEASURING && rows * columns <= LONGEST_MEASURED;
     double complex *arrays = NULL;
     Status status = ALLOCATE(comm, arrays, 2 * size);
     if (status == DYNBC_OK) {
-        wisdom_load(comm);
-        *fft = best_plan(kind, rows, columns, may_measure, arrays, arrays + size);
-        if (may_measure)
-            wisdom_save(comm);
+        *fft = best_plan(comm, &(Request){kind, rows, columns, arrays, arrays + size}, work);
         status = agree(comm, *fft ? DYNBC_OK : FAIL("FFTW found no plan; try another grid size"));
     }
     release(arrays);

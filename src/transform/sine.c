@@ -148,7 +148,12 @@ Status sine_create(MPI_Comm comm, int64_t n, Sine **sine) {
     TRY(ALLOCATE(comm, *sine, 1));
     SineLayout layout = sine_layout(n, comm_size(comm), comm_rank(comm));
     TRY(direction_create(comm, layout.points, layout.modes, 2 / (double)n, &(*sine)->analysis));
-    TRY(direction_create(comm, layout.modes, layout.points, 1, &(*sine)->synthesis));
+    if (is_natural(&layout.points)) {
+        (*sine)->synthesis = (*sine)->analysis; /* planning takes longer than a small problem */
+        (*sine)->synthesis.scale = 1;
+    } else {
+        TRY(direction_create(comm, layout.modes, layout.points, 1, &(*sine)->synthesis));
+    }
     int64_t period = max64(layout.points.period, layout.modes.period);
     return ALLOCATE(comm, (*sine)->extended, is_natural(&layout.points) ? 2 * period + 2 : period);
 }
@@ -157,7 +162,8 @@ void sine_destroy(Sine *sine) {
     if (!sine)
         return;
     direction_destroy(&sine->analysis);
-    direction_destroy(&sine->synthesis);
+    if (!is_natural(&sine->synthesis.from))
+        direction_destroy(&sine->synthesis);
     release(sine->extended);
     release(sine);
 }

@@ -34,7 +34,7 @@ void wisdom_load(MPI_Comm comm) {
         tried = true;
         found = find_file(path) && fftw_import_wisdom_from_filename(path);
     }
-    if (comm_any(comm, is_root && found))
+    if (comm_size(comm) > 1 && comm_any(comm, is_root && found))
         fftw_mpi_broadcast_wisdom(comm);
 }
 

@@ -53,17 +53,19 @@ def transform(setting: Setting) -> None:
     """One sine transform of 2^24 points"""
     stock = setting.once(setting.program("transform", LARGE, "stock"))
     values = np.random.default_rng(1).random(LARGE - 1)
-    scipy = one = two = np.inf
-    for _ in range(5):
-        scipy = min(scipy, timeit.timeit(lambda: dst(values, type=1), number=1))
-        one = min(one, setting.once(setting.program("transform", LARGE)).value("seconds"))
-        two = min(two, setting.once(setting.program("transform", LARGE, ranks=2)).value("seconds"))
+    ours = [setting.program("transform", LARGE, mode, ranks=ranks)
+            for mode, ranks in (("", 1), ("", 2), ("apart", 2))]
+    scipy, one, two, apart = np.min(
+        [[timeit.timeit(lambda: dst(values, type=1), number=1),
+          *(setting.once(command).value("seconds") for command in ours)] for _ in range(5)], axis=0)
     line("SciPy", f"{scipy:7.3f} s")
     for plan in "estimated", "measured":
         line(f"FFTW RODFT00, {plan} plan", f"{stock.value(plan):7.3f} s")
     line("a copy", f"{stock.value('copy'):7.3f} s")
     line("dynbc on 1 rank", f"{one:7.3f} s, {scipy / one:.1f}× faster than SciPy")
     line("dynbc on 2 ranks", f"{two:7.3f} s, {one / two:.2f}× faster than on 1")
+    line("two separate transforms at once, for each",
+         f"{apart / 2:7.3f} s, {2 * one / apart:.2f}× faster than on 1")
     trip = setting.once(setting.program("transform", 4 * LARGE, ranks=2)).value("round_trip")
     line("relative error of a round trip at 2^26", f"{trip:.1e}")
 

@@ -55,7 +55,7 @@ def by_scipy(problem: str, method: str, nx: int, tolerance: float) -> tuple[floa
     strength[[0, -1]] = (-0.25, 1) if is_growth else (2, 2)
 
     def rate(_: float, u: Array) -> Array:
-        change = strength * (u if is_growth else u - u * u * u)
+        change: Array = strength * (u if is_growth else u - u * u * u)
         change[1:-1] += conductance * (u[:-2] - 2 * u[1:-1] + u[2:])
         return change
 

@@ -24,11 +24,12 @@ FORGOTTEN = 40  # exp(-40) is below rounding
 
 
 def ramp(ends: Array, nx: int) -> Array:
-    return np.linspace(ends[0], ends[1], nx + 1)
+    line: Array = np.linspace(ends[0], ends[1], nx + 1)
+    return line
 
 
 def solution(time: float, x: Array) -> Array:
-    u = np.cos(x / 2)
+    u: Array = np.cos(x / 2)
     u *= np.exp(-time / 4)
     u += np.exp(time) * np.sinh(x)
     return u

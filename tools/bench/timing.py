@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -58,7 +59,7 @@ class Setting:
     def race(self, *commands: Command, rounds: int = 5) -> list[Outcome]:
         """The best of each. They take turns, so that a noisy minute hits them all."""
         runs = [[self.once(command) for command in commands] for _ in range(rounds)]
-        return [min(outcomes, key=lambda outcome: outcome.seconds) for outcomes in zip(*runs)]
+        return [min(outcomes, key=attrgetter("seconds")) for outcomes in zip(*runs)]
 
 
 def on_ranks(ranks: int, *words: object) -> Command:

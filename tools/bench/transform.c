@@ -1,9 +1,12 @@
 /* Times one sine transform of n points, and prints "name value" lines.
- * usage: transform N [stock]     With "stock", also FFTW's own plans and a copy, on one rank. */
+ * usage: transform N [stock|apart]
+ * "stock" adds FFTW's own plans and a copy. With "apart" each rank transforms n points of its own,
+ * which shows what the machine's cores give without any communication. */
 #include <fftw3.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/checksum.h"
 #include "base/memory.h"
@@ -30,8 +33,7 @@ static void fill_with_noise(const Comb *comb, double *array) {
     }
 }
 
-static Status time_ours(int64_t n) {
-    MPI_Comm comm = MPI_COMM_WORLD;
+static Status time_ours(MPI_Comm comm, int64_t n) {
     SineLayout layout = sine_layout(n, comm_size(comm), comm_rank(comm));
     int64_t size = comb_size(&layout.points);
     const double ends[2] = {0, 0};
@@ -43,10 +45,10 @@ static Status time_ours(int64_t n) {
     TRY(sine_create(comm, n, &sine));
     fill_with_noise(&layout.points, points);
     for (int repeat = 0; repeat < REPEATS; repeat++) {
-        MPI_Barrier(comm);
+        MPI_Barrier(MPI_COMM_WORLD);
         double started = clock_seconds();
         sine_analyse(sine, points, ends, modes);
-        MPI_Barrier(comm);
+        MPI_Barrier(MPI_COMM_WORLD);
         best = fmin(best, clock_seconds() - started);
     }
     sine_synthesise(sine, modes, ends, back);
@@ -97,8 +99,10 @@ static Status time_stock(int n) {
 int main(int count, char **words) {
     int64_t n = count > 1 ? strtoll(words[1], NULL, 10) : 0;
     MPI_Init(NULL, NULL);
-    Status status = n >= 2 ? time_ours(n) : REFUSE("usage: transform N [stock]");
-    if (status == DYNBC_OK && count > 2)
+    const char *mode = count > 2 ? words[2] : "";
+    MPI_Comm comm = strcmp(mode, "apart") == 0 ? MPI_COMM_SELF : MPI_COMM_WORLD;
+    Status status = n >= 2 ? time_ours(comm, n) : REFUSE("usage: transform N [stock|apart]");
+    if (status == DYNBC_OK && strcmp(mode, "stock") == 0)
         status = time_stock((int)n - 1);
     if (status != DYNBC_OK)
         fprintf(stderr, "%s\n", dynbc_message());
