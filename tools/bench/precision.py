@@ -17,8 +17,9 @@ Solver = Callable[[int, float], tuple[float, Array]]  # nx and tolerance to seco
 TARGETS = (1e-4, 1e-7, 1e-10)
 FINEST = 2**15
 PATIENCE = 5  # seconds for one solve
-DIRECT = "-snes_type ksponly -ksp_type preonly -pc_type lu -pc_factor_mat_ordering_type natural"
-INTEGRATORS = {"BDF": "-ts_type bdf -ts_bdf_order 5",
+DIRECT = "-ksp_type preonly -pc_type lu -pc_factor_mat_ordering_type natural"
+# After BDF's predictor one Newton step is enough.
+INTEGRATORS = {"BDF": "-ts_type bdf -ts_bdf_order 5 -snes_type ksponly",
                "ARKIMEX": "-ts_type arkimex -ts_arkimex_type 5"}
 
 
@@ -76,7 +77,7 @@ def by_scipy(problem: str, method: str, nx: int, tolerance: float) -> tuple[floa
 
 def cheapest(name: str, solve: Solver, reference: Array, target: float) -> Choice:
     """Refines until a tight tolerance meets the target, then loosens the tolerance, on that grid
-    and the next."""
+    and, if that is quick, on the next."""
     def attempt(nx: int, tolerance: float) -> tuple[float, float]:
         seconds, u = solve(nx, tolerance)
         wanted = reference[::FINEST // nx]
@@ -89,7 +90,7 @@ def cheapest(name: str, solve: Solver, reference: Array, target: float) -> Choic
         if nx > FINEST or seconds > PATIENCE:
             return best
         seconds, error = attempt(nx, tight)
-    for grid in (nx, 2 * nx)[:1 + (nx < FINEST)]:
+    for grid in (nx, 2 * nx) if nx < FINEST and seconds < 0.5 else (nx,):
         for tolerance in tight * np.logspace(5, 0, 11):
             seconds, error = attempt(grid, tolerance) if tolerance <= 0.1 else (0, math.inf)
             if error <= target:
