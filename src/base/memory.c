@@ -47,8 +47,7 @@ void *allocate(int64_t count, size_t size) {
     size_t bytes = 0;
     bool fits =
         count >= 0 && !__builtin_mul_overflow((size_t)count, size, &bytes) && bytes < SIZE_MAX / 2;
-    bytes =
-        ALIGNMENT + (bytes > 0 ? bytes : 1); /* so that what is returned points into the block */
+    bytes = ALIGNMENT + (bytes > 0 ? bytes : 1); /* no pointer past the end of a block */
     Header *header = fits ? zeroed_block(bytes) : NULL;
     if (!header) {
         set_message("out of memory: a rank could not allocate %s; ask for more memory, or spread "

@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "base/vector.h"
-#include "linalg/runtime.h"
 
 static Status assemble_once(PartSolver *self) {
     if (self->is_assembled)

@@ -3,7 +3,6 @@
 #define DYNBC_MODEL_NONNEGATIVE_H
 
 #include "model/box.h"
-#include "model/extension.h"
 #include "model/model.h"
 
 /* Local. `is_nonnegative` is by species. On entry it says which start

@@ -168,17 +168,22 @@ static void check_theta(const Search *search) {
              "set time.scheme = weighted, or remove it");
 }
 
-/* That splitting leaves a jump of u at the walls after each step. */
+/* The splittings err most at the walls, and the weighted one even leaves a jump of u there. */
 static void check_outflow_probes(const Search *search) {
     const Model *model = &search->problem->model;
-    const SchemeChoice *scheme = &search->problem->time.scheme;
-    for (int i = 0; i < model->functional_count && strcmp(scheme->name, "weighted") == 0; i++) {
+    const char *scheme = search->problem->time.scheme.name;
+    bool jumps = strcmp(scheme, "weighted") == 0;
+    if (!jumps && strcmp(scheme, "strang") != 0 && strcmp(scheme, "lie") != 0 &&
+        strcmp(scheme, "naive") != 0)
+        return;
+    for (int i = 0; i < model->functional_count; i++) {
         if (!holds_weak_outflow(model, &model->functionals[i]))
             continue;
         WARN(search, settings_find(search->settings, "time", "scheme"),
-             "with the scheme weighted, %.200s can be wholly wrong, since u jumps at the wall; use "
-             "strang or radau",
-             model->functionals[i].text);
+             "with the scheme %s, %.200s can be %s; use radau or semigroup for it", scheme,
+             model->functionals[i].text,
+             jumps ? "wholly wrong, since u jumps at the wall"
+                   : "far off, since its error falls only like the root of the step");
         return;
     }
 }

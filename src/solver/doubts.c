@@ -3,7 +3,6 @@
 #include <inttypes.h>
 
 #include "model/material.h"
-#include "scheme/stepper.h"
 
 /* A content that is small because a species changes sign has the rounding of its magnitude. */
 static double typical_content(const Stepper *stepper, int which) {

@@ -2,6 +2,7 @@
 #ifndef DYNBC_SOLVER_DOUBTS_H
 #define DYNBC_SOLVER_DOUBTS_H
 
+#include "base/warnings.h"
 #include "solver/solver.h"
 
 /* Adds whatever its steps so far, and its grid, give reason to doubt. May show the solution. */

@@ -68,7 +68,6 @@ static Status fill_result(Run *run) {
     else
         TRY(snapshots_write(&run->plan, &run->loop, &result->warnings));
     solver_add_warnings(run->solver, &result->warnings);
-    time_loop_warn(&run->loop);
     const Model *model = &run->job->problem->model;
     history_blank_absent_ends(&run->solver->history, model);
     for (int which = 0; which < quantity_count(model); which++) {
@@ -76,7 +75,14 @@ static Status fill_result(Run *run) {
         result->errors[which] =
             (Errors){is_known ? field_error(run->domain, which, (Wanted){0}, 0) : NAN,
                      {NO_ESTIMATE, NO_ESTIMATE}};
+        if (is_known && isnan(result->errors[which].from_exact))
+            warnings_add(
+                &result->warnings,
+                "the error is unknown, since %s is not finite at some point; give its limit there, "
+                "as in if(x == 0, 1, sin(x)/x)",
+                problem_key_of(run->job->problem, model->species[which].exact).text);
     }
+    time_loop_warn(&run->loop);
     if (run->verifies)
         TRY(verify(run));
     Phase outer = phase_switch(PHASE_OUTPUT);

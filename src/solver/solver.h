@@ -2,7 +2,6 @@
 #ifndef DYNBC_SOLVER_SOLVER_H
 #define DYNBC_SOLVER_SOLVER_H
 
-#include "base/warnings.h"
 #include "solver/grid_watch/watch.h"
 #include "solver/history.h"
 #include "solver/steady.h"

@@ -100,7 +100,7 @@ static void print_exact_errors(const Job *job, const Errors *errors) {
     for (int i = 0; i < model->bulk_count; i++)
         if (model->species[i].exact)
             job_print(job, "error      %s%.6e", species_prefix(model, i).text,
-                      errors[i].from_exact);
+                      fabs(errors[i].from_exact));
 }
 
 static void print_estimates(const TimeLoop *run) {

@@ -7,7 +7,6 @@
 
 #include "base/comm.h"
 #include "base/machine.h"
-#include "base/memory.h"
 #include "base/profile.h"
 #include "domain/tables.h"
 #include "io/output.h"

@@ -33,8 +33,7 @@ static void start(void) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
-    /* Open MPI leaks. The problems seem to, as their empty arrays point past their blocks. */
-    __lsan_disable();
+    __lsan_disable(); /* Open MPI leaks */
     MPI_Init(NULL, NULL);
     static char path[64];
     file = memfd_create("mesh", 0);

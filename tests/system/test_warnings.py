@@ -78,3 +78,10 @@ def test_the_summary_shows_u_at_an_insulated_wall(dynbc, words, ranks):
     np.testing.assert_allclose([float(number) for number in re.findall(r"[-\d.]+", shown)],
                                np.unique([wall.min(), wall.max()]), rtol=1e-8)
     assert re.search(r"^wall +left: held at (0, )?its initial", printed, re.M)
+
+
+def test_an_exact_solution_without_a_value_on_the_axis(dynbc):
+    done = dynbc("run", "[domain]\nlength = 1\nnx = 8\nsymmetry = sphere\n[time]\nend = 1\n"
+                 "[bulk]\ninitial = 1\nexact = x/x\n", ranks=2)
+    assert done.stderr.count("the error is unknown, since bulk.exact is not finite") == 1
+    assert "error      nan\n" in done.stdout and "bulk.exact" in load(dynbc.output)["@warnings"]

@@ -3,6 +3,7 @@
 #include "random_formulas.h"
 
 #include "formula/sign.h"
+#include "model/extension.h"
 #include "model/nonnegative.h"
 
 static const Box BOX = {{{0, 1}, {0, 1}}};

@@ -54,6 +54,10 @@ static void test_slips(void **state) {
         {INTERVAL "[boundary]\nb12 = 1\n" RIGHT "transfer = 0", "b12 reads v on the right"},
         {INTERVAL LEFT "initial = sin(t)", "write value in place of initial"},
         {INTERVAL "theta = 0.3\nscheme = strang\nsteps = 4", ":8: time.theta has no effect"},
+        {INTERVAL "scheme = strang\nsteps = 4\n[probes]\nq = mean(outflow(u), left)",
+         ":8: with the scheme strang, mean(outflow(u), left) can be far off"},
+        {INTERVAL "scheme = weighted\nsteps = 4\n[probes]\nq = mean(outflow(u), left)",
+         "wholly wrong"},
         {INTERVAL "tau = 1\nmax_step = 0.1", "since time.tau (line 8) fixes longer steps"},
         {INTERVAL "[domain]\nmethod = spectral\ndegree = 2", ":10: domain.degree has no effect"},
     };
