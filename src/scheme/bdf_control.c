@@ -12,15 +12,18 @@ static double excess_of(Stepper *stepper, int order, double *difference) {
     double share = fmin(1, part * fmax(0.6, fmin(40 * part, 4)));
     Scales *scales = &stepper->scales;
     scales_measure(scales, 1, &difference, scales->norms[0]);
-    return scales_excess(scales, scales->norms[0], (order + 1) * share * tolerance_of(stepper), 0);
+    return scales_excess(scales, scales->norms[0], (order + 1) * share * span_tolerance(stepper),
+                         0);
 }
 
 /* A disturbance too small for any norm must be followed as well, as at the leading edge of a front,
  * which grows at twice the rate of the reaction. A step's error is z^(order + 1) / (order + 1), and
  * the highest order keeps that for each factor e to the tolerance. */
 static double ratio_for_growth(const Stepper *stepper, int order) {
+    if (!(stepper->fastest_growth > 0))
+        return INFINITY;
     double error =
-        pow(DIFFERENCES * tolerance_of(stepper), 1.0 * DIFFERENCES / MAX_BDF_ORDER) / DIFFERENCES;
+        pow(DIFFERENCES * span_tolerance(stepper), 1.0 * DIFFERENCES / MAX_BDF_ORDER) / DIFFERENCES;
     return pow((order + 1) * error, 1.0 / (order + 1)) /
            (2 * stepper->fastest_growth * course_of(stepper)->step);
 }
@@ -105,10 +108,10 @@ static bool is_troubled(const Stepper *stepper) {
 static Status take_step(Stepper *stepper, bool *is_taken, bool *is_mild) {
     Multistep *course = course_of(stepper);
     double supply = 0;
-    scales_start_step(&stepper->scales, stepper->work[TABLE], tolerance_of(stepper));
+    scales_start_step(&stepper->scales, stepper->work[TABLE], span_tolerance(stepper));
     TRY(bdf_find_correction(stepper, &supply));
     if (course->time == 0) /* a field may start from nothing */
-        scales_start_step(&stepper->scales, stepper->work[STATE], tolerance_of(stepper));
+        scales_start_step(&stepper->scales, stepper->work[STATE], span_tolerance(stepper));
     int order = (int)course->order;
     double excess = excess_of(stepper, order, stepper->work[CORRECTION]);
     *is_taken = excess <= 1;
@@ -135,7 +138,7 @@ static Status take_step(Stepper *stepper, bool *is_taken, bool *is_mild) {
 static Status start(Stepper *stepper) {
     TRY(linearise_anew(stepper, 0, stepper->state));
     double pace = fmax(1 / stepper->duration, stepper->fastest_growth);
-    bdf_start(stepper, 0.1 * sqrt(tolerance_of(stepper)) / pace);
+    bdf_start(stepper, 0.1 * sqrt(span_tolerance(stepper)) / pace);
     return DYNBC_OK;
 }
 

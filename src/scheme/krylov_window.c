@@ -50,7 +50,7 @@ static double bound_on(const Builder *self, const double *coefficients, int fiel
 /* The origin's are one check more. */
 static void measure_size(const Builder *self, double *state, int check) {
     Scales *scales = &self->stepper->scales;
-    scales_start_step(scales, state, tolerance_of(self->stepper));
+    scales_start_step(scales, state, span_tolerance(self->stepper));
     vector_copy(scales->count, scales->size, sizes_at(self, check));
 }
 
@@ -79,7 +79,7 @@ static double rounding_at(const Builder *self, int check, int field) {
 static bool has_faded(const Builder *self, int check) {
     const Scales *scales = &self->stepper->scales;
     for (int field = 0; field < scales->count; field++)
-        if (tolerance_of(self->stepper) * sizes_at(self, check)[field] +
+        if (span_tolerance(self->stepper) * sizes_at(self, check)[field] +
                     DBL_EPSILON * scales->peak[field] <
                 rounding_at(self, check, field) &&
             sizes_at(self, check)[field] < 1e-2 * sizes_at(self, MAX_CHECKS)[field])
@@ -109,7 +109,7 @@ static double larger(double excess, double error, double allowed) {
 }
 
 static double allowed_in(const Builder *self, int check, int field) {
-    return tolerance_of(self->stepper) * sizes_at(self, check)[field] +
+    return span_tolerance(self->stepper) * sizes_at(self, check)[field] +
            rounding_at(self, check, field) + DBL_MIN / DBL_EPSILON;
 }
 
@@ -147,7 +147,7 @@ static double excess_of_contents(const Builder *self, const Coefficients *error)
     for (int k = 0; k < balance_count(&self->stepper->domain->problem->model); k++) {
         Record gain = krylov_gain(&self->krylov->space, error, k);
         excess = larger(excess, fabs(gain.bulk) + fabs(gain.boundary),
-                        tolerance_of(self->stepper) * content_of(self, k));
+                        span_tolerance(self->stepper) * content_of(self, k));
     }
     return excess;
 }
@@ -191,7 +191,7 @@ static double estimate_excess(Builder *self) {
  * Comput. 25, 2003). The error of a solve can grow by shift × length, and stays in the balances of
  * named species. */
 static double harmless_error(const Builder *self, double shift, double excess) {
-    double tolerance = tolerance_of(self->stepper), left = fmin(1, tolerance * excess);
+    double tolerance = span_tolerance(self->stepper), left = fmin(1, tolerance * excess);
     if (self->stepper->domain->problem->model.has_named_species)
         tolerance = fmin(tolerance, 1e-11);
     return fmin(1e-3, 0.2 * tolerance / (shift * self->window->length * left));

@@ -193,6 +193,15 @@ static inline double tolerance_of(const Stepper *stepper) {
     return stepper->method.tolerance > 0 ? stepper->method.tolerance : 1e-5;
 }
 
+/* For a scheme with a `span`. An outflow is a derivative, with some two digits fewer than the
+ * fields; radau has those to spare. */
+static inline double span_tolerance(const Stepper *stepper) {
+    double tolerance = tolerance_of(stepper);
+    return model_measures_outflow(&stepper->domain->problem->model)
+               ? fmax(tolerance / 100, fmin(tolerance, 1e-10))
+               : tolerance;
+}
+
 /* The time at which to take the data. At a break, the step before it gets the old ones and the step
  * after it the new ones, whichever the formula gives at that very time. */
 static inline double data_time(const Stepper *stepper, double time) {

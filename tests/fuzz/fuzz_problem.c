@@ -4,8 +4,10 @@
 #include <string.h>
 
 #include "problem/describe.h"
+#include "problem/discretisation.h"
 #include "problem/reader.h"
 #include "problem/resolve.h"
+#include "problem/to_model.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count);
 
@@ -21,6 +23,8 @@ static Status interpret(const char *bytes, size_t count, const char *override, P
     TRY(read_overrides(problem->settings, &input));
     TRY(problem_settle_settings(problem));
     TRY(problem_resolve(problem));
+    TRY(problem_build_model(problem));
+    TRY(choose_discretisation(problem));
     problem->settings->mesh_path = "disk.msh";
     return problem_describe(problem);
 }
@@ -31,6 +35,7 @@ static void check_round_trip(const Problem *problem) {
     require(interpret(text, strlen(text), NULL, &again) == DYNBC_OK);
     require(strcmp(problem_identity(problem), problem_identity(&again)) == 0);
     require(problem_matches(problem, problem_identity(&again), NULL));
+    model_destroy(&again.model);
     settings_destroy(again.settings);
 }
 
@@ -44,6 +49,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count) {
         check_round_trip(&problem);
     else
         require(status == DYNBC_BAD_INPUT && strstr(dynbc_message(), "; "));
+    model_destroy(&problem.model);
     settings_destroy(problem.settings);
     free(override);
     return 0;

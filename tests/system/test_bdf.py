@@ -71,6 +71,25 @@ def test_radau_takes_over_where_the_reaction_turns_stiff(dynbc, rate, end, ranks
     assert defect(result) < 1e-9
 
 
+@pytest.mark.parametrize("initial, source, wanted", [
+    (0, "-u^3", 0), (1, "(u < 0.5)*(0.5 - u)", 1), (0, "(u < 0.5)*(0.5 - u)", 0.5 - 0.5 / np.e)])
+def test_a_reaction_without_a_rate(dynbc, initial, source, wanted):
+    """Its derivative may be -0."""
+    result = dynbc.run(on_mesh(DISK, "[boundary]\noutflow = 0\n[time]\nend = 1\n"),
+                       f"bulk.initial={initial}", f"bulk.source={source}")
+    assert result["@scheme"] == "bdf" and result["u"][-1] == pytest.approx(wanted, abs=1e-8)
+
+
+@pytest.mark.parametrize("source, scheme", [("0", "krylov"), ("(u - 300)^2/100", "bdf")])
+def test_an_outflow_beside_a_large_offset(dynbc, source, scheme):
+    problem = on_mesh(DISK, f"""[bulk]\ninitial = 310\nsource = {source}\n[boundary]\nvalue = 300
+[time]\nend = 0.3\n[probes]\nloss = integral(outflow(u), boundary)\n""")
+    wanted = dynbc.run(problem, "time.scheme=radau", "time.tolerance=1e-10")
+    found = dynbc.run(problem, "time.tolerance=1e-4")
+    assert found["@scheme"] == scheme
+    assert found["probes/loss"] == pytest.approx(wanted["probes/loss"], rel=5e-4)
+
+
 def test_a_blow_up_is_reported(dynbc):
     problem = "[bulk]\ninitial = 1\nsource = u^2\n[boundary]\ntransfer = 0\n[time]\nend = 2\n"
     message = dynbc.message("run", on_mesh(box(dynbc.folder, 2, 2), problem), "time.tolerance=1e-5",
