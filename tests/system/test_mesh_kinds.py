@@ -14,6 +14,8 @@ from conftest import distance, load
 from meshes import box_cells, gmsh, on_mesh, write_mesh
 from plotting import drawn
 
+pytestmark = pytest.mark.thorough
+
 OCC = 'SetFactory("OpenCASCADE"); Mesh.MeshSizeMin = 0.3; Mesh.MeshSizeMax = 0.3;\n'
 SQUARE = OCC + "Rectangle(1) = {0, 0, 0, 1, 1};\n"
 CUBE = OCC + "Box(1) = {0, 0, 0, 1, 1, 1};\n"
