@@ -67,7 +67,7 @@ static void offer_functions(const Scope *scope, Nearest *nearest) {
         nearest_offer(nearest, composite->name);
 }
 
-const char UNITS_ARE_YOURS[] = "dynbc has no units: give plain numbers, in any consistent ones";
+const char UNITS_ARE_YOURS[] = "dynbc has no units, so give plain numbers, in any consistent ones";
 
 static bool is_usual_unit(const char *name) {
     char padded[LONGEST_NAME + 3];

@@ -86,7 +86,7 @@ static Status refuse_leftover(const Parser *parser) {
     if (token->kind == TOKEN_NAME && token->end[strspn(token->end, " ")] != '(' &&
         !names_a_value(parser->scope, token->spelling))
         return previous->kind == TOKEN_NUMBER
-                   ? REFUSE_AT(text, place, "'%.*s' is no name that is defined, and %s",
+                   ? REFUSE_AT(text, place, "'%.*s' is no name that is defined; %s",
                                (int)(token->end - place), place, UNITS_ARE_YOURS)
                    : REFUSE_AT(text, place,
                                "'%s' is neither an operator nor a name that is defined; remove it, "

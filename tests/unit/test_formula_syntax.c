@@ -86,7 +86,7 @@ static void mistakes_are_named_with_their_column(void **state) {
         {"sech", "sech is a function"},
         {"mod(x)", "mod takes 2 arguments"},
         {"heaviside(x, 1, 2)", "heaviside takes 2 arguments"},
-        {"5 mm", "column 3: 'mm' is no name that is defined, and dynbc has no units"},
+        {"5 mm", "column 3: 'mm' is no name that is defined; dynbc has no units"},
         {"5*mm", "dynbc has no units"},
         {"20 °C", "dynbc has no units"},
         {"x xor t", "'xor' is neither an operator nor"},
