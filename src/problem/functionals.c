@@ -39,7 +39,8 @@ static Status read_point(Problem *problem, int count, char **where, Functional *
     DomainKind kind = problem->domain.kind;
     int dim = kind == DOMAIN_MESH ? 0 : 1 + (kind == DOMAIN_SLAB) + (problem->domain.nz > 0);
     if (dim ? count != dim : count < 2 || count > 3)
-        return REFUSE("on this domain, write at(formula, %s)", FORMS[(dim + 3) % 4]);
+        return REFUSE("the coordinates do not fit; on this domain, write at(formula, %s)",
+                      FORMS[(dim + 3) % 4]);
     for (int axis = 0; axis < count; axis++) {
         TRY(read_constant(problem->settings, trim(where[axis]), &functional->point[axis]));
         if (isinf(functional->point[axis]))
@@ -100,7 +101,8 @@ static Status read_place(Problem *problem, const char *call, int count, char **w
                          Functional *functional, Text *text) {
     char *name = count == 1 ? unquote(where[0]) : NULL;
     if (count > 1 || (name && !*name))
-        return REFUSE("write %s(formula) or %s(formula, PLACE)", call, call);
+        return REFUSE("the arguments do not fit; write %s(formula) or %s(formula, PLACE)", call,
+                      call);
     if (name) {
         TRY(find_place(problem, name, functional));
         const char *quote = strchr(name, '\'') ? "\"" : strpbrk(name, ",()\"") ? "'" : "";

@@ -85,7 +85,7 @@ static Status resolve_outflow(const Context *context, int count, char **argument
     const char *name = trim(arguments[0]);
     int species = count == 1 ? species_named(problem, name) : -1;
     if (species < 0 || species >= problem->model.bulk_count)
-        return REFUSE("outflow takes the name of one bulk species, as in outflow(%s)",
+        return REFUSE("outflow takes the name of one bulk species; write it as in outflow(%s)",
                       species_name(problem, 0));
     if (context->site != ON_WALL && context->site != IN_INTEGRAND)
         return REFUSE("outflow(%s) is not available here; a wall's source or outflow sees it, and "
