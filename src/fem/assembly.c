@@ -23,10 +23,10 @@ static int add_value(const Unknowns *unknowns, int64_t dof, double sign, Summand
 }
 
 static void list_columns(const Unknowns *unknowns, const ElementMatrices *matrices, int element,
-                         Side *columns) {
+                         Range nodes, Side *columns) {
     const Batch *batch = matrices->batch;
     columns->count = 0;
-    for (int node = 0; node < matrices->reference->node_count; node++) {
+    for (int node = (int)nodes.first; node < nodes.first + nodes.count; node++) {
         PetscInt point = batch->points[node * batch->width + element];
         Summand list[4];
         int count = add_value(unknowns, dof_at(&matrices->columns, point), 1, list, 0);
@@ -60,12 +60,12 @@ static Status add_entries(const ElementMatrices *matrices, int element, const Si
     return pencil->ops->add(pencil, &entries);
 }
 
-static Status assemble_element(const Equations *equations, const ElementMatrices *matrices,
-                               int element, const Side *columns, Pencil *pencil) {
+static Status assemble_nodes(const Equations *equations, const ElementMatrices *matrices,
+                             int element, Range nodes, const Side *columns, Pencil *pencil) {
     const Batch *batch = matrices->batch;
     Side rows;
     rows.count = 0;
-    for (int node = 0; node < matrices->reference->node_count; node++) {
+    for (int node = (int)nodes.first; node < nodes.first + nodes.count; node++) {
         int64_t row = dof_at(&matrices->rows, batch->points[node * batch->width + element]);
         for (int64_t i = equations->first[row]; i < equations->first[row + 1]; i++) {
             if (pencil->layout->block[equations->summands[i].unknown] == BLOCK_PRESCRIBED)
@@ -83,10 +83,13 @@ static Status assemble_element(const Equations *equations, const ElementMatrices
 Status assemble(const Unknowns *unknowns, const Equations *equations,
                 const ElementMatrices *matrices, Pencil *pencil) {
     _Static_assert(4 * MAX_ELEMENT_NODES <= MAX_ENTRIES_A_SIDE, "the columns fit");
+    int count = matrices->reference->node_count, together = matrices->is_diagonal ? 1 : count;
     for (int element = 0; element < matrices->batch->count; element++) {
-        Side columns;
-        list_columns(unknowns, matrices, element, &columns);
-        TRY(assemble_element(equations, matrices, element, &columns, pencil));
+        for (Range nodes = {0, together}; nodes.first < count; nodes.first += together) {
+            Side columns;
+            list_columns(unknowns, matrices, element, nodes, &columns);
+            TRY(assemble_nodes(equations, matrices, element, nodes, &columns, pencil));
+        }
     }
     return DYNBC_OK;
 }

@@ -71,12 +71,16 @@ void kernel_residual(const Kernel *kernel, const Evaluation *at, Tests tests, do
 
 /* ---- Element matrices ---- */
 
+static bool diffuses_by(const Term *term, Variable field) {
+    return term->conductivity && coefficient_partial(term->conductivity, field);
+}
+
 static void integrate_matrices(const Cursor *cursor, const Term *term, Variable field,
                                ElementMatrices *matrices) {
     const ReferenceElement *reference = cursor->reference;
-    bool needs_gradient = term->conductivity && coefficient_partial(term->conductivity, field);
-    Integrands derivative = weak_form_derivative(
-        term, &cursor->points, field, needs_gradient ? cursor_gradient(cursor, term->own) : NULL);
+    Integrands derivative =
+        weak_form_derivative(term, &cursor->points, field,
+                             diffuses_by(term, field) ? cursor_gradient(cursor, term->own) : NULL);
     int width = cursor->batch->width;
     int64_t size = (int64_t)reference->value_value.rows * width;
     double *out = cursor->work->element, *flux = out + 2 * size;
@@ -105,6 +109,8 @@ static Status visit_term(const Walk *walk, MatrixVisitor visitor, void *context)
                                     .rows = placed->rows,
                                     .columns = cursor_map(cursor, *field),
                                     .minus_columns = placed->partner ? &partner : NULL};
+        matrices.is_diagonal = cursor->reference->is_collocated && *field != walk->term.own &&
+                               !diffuses_by(&walk->term, *field);
         if (cursor->values)
             integrate_matrices(cursor, &walk->term, *field, &matrices);
         TRY(visitor(&matrices, context));

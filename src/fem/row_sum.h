@@ -15,6 +15,7 @@ typedef struct {
     Site site;
     DofMap rows, columns;
     const DofMap *minus_columns; /* if the term sees only the difference of two fields; or NULL */
+    bool is_diagonal;            /* a reaction with another field, where the points are the nodes */
     const double *mass;          /* NULL where 0, like the others */
     const double *source, *flux; /* the two parts of the Jacobian */
     const double *storage;       /* [point][element]: what `mass` sums */

@@ -1,4 +1,4 @@
-/* GMRES works on B A x = B b, where B is a V-cycle or a sweep over the species. Its residual is
+/* GMRES works on B A x = B b, where B is a V-cycle. Its residual is
  * then close to the error, in the units of the unknowns, whatever the scale of the equations. In
  * its norm each species counts relative to its own size in the solution, which B b estimates. */
 #include "linalg/block_solver.h"
@@ -15,7 +15,8 @@ static void find_correction(BlockSolver *solver, const double complex *x, double
                             double complex *out) {
     memcpy(out, x, (size_t)solver->gmres.size * sizeof *x);
     if (solver->status == DYNBC_OK)
-        solver->status = solver->improve(solver->context, solver->member, solver->right_side, out);
+        solver->status =
+            multigrid_cycle(&solver->multigrid, solver->member, solver->right_side, out);
     for (int64_t i = 0; i < solver->gmres.size; i++)
         out[i] = sign * (out[i] - x[i]);
 }
@@ -93,15 +94,13 @@ static bool iterate(BlockSolver *solver, double tolerance, const double *real,
     return false;
 }
 
-Status block_solve(BlockSolver *solver, Weights weights, double slack, double *real,
+Status block_solve(BlockSolver *solver, Weights weights, double tolerance, double *real,
                    double *imaginary, bool *has_converged) {
-    const double loosest = 1e-3;
     solver->member = weights;
     memset(solver->solution, 0, (size_t)solver->gmres.size * sizeof *solver->solution);
     solver->iterations = 0;
     solver->status = DYNBC_OK;
-    *has_converged = iterate(
-        solver, fmax(solver->tolerance, fmin(slack * solver->tolerance, loosest)), real, imaginary);
+    *has_converged = iterate(solver, tolerance, real, imaginary);
     TRY(solver->status);
     for (int64_t i = 0; *has_converged && i < solver->gmres.size; i++) {
         real[i] = creal(solver->solution[i]);
@@ -125,8 +124,8 @@ static Status read_options(BlockSolver *solver) {
                : FAIL("-ksp_rtol must be from 0 to below 1");
 }
 
-Status block_solver_create(const Subdomain *rows, const Hierarchy *hierarchy, int max_restarts,
-                           BlockSolver **solver) {
+Status block_solver_create(const Subdomain *rows, const MatrixPair *pair,
+                           const Hierarchy *hierarchy, int max_restarts, BlockSolver **solver) {
     PetscBool is_chosen = PETSC_FALSE;
     if (!hierarchy->species || hierarchy->count == 0)
         return DYNBC_OK;
@@ -137,6 +136,8 @@ Status block_solver_create(const Subdomain *rows, const Hierarchy *hierarchy, in
     PetscInt size = rows->owned;
     TRY(ALLOCATE(comm, *solver, 1));
     BlockSolver *self = *solver;
+    self->multigrid.pair = pair;
+    self->multigrid.hierarchy = hierarchy;
     self->species = hierarchy->species;
     self->tolerance = KRYLOV_TOLERANCE;
     self->max_restarts = max_restarts;
@@ -153,6 +154,7 @@ Status block_solver_create(const Subdomain *rows, const Hierarchy *hierarchy, in
 void block_solver_destroy(BlockSolver *solver) {
     if (!solver)
         return;
+    multigrid_destroy(&solver->multigrid);
     release(solver->right_side);
     release(solver->weights);
     release(solver->solution);

@@ -14,28 +14,18 @@ static bool is_small(const PartSolver *self) {
     return self->shifted.defaults.preconditioner == PRECONDITIONER_DIRECT;
 }
 
-static Status sweep(void *context, Weights weights, const double complex *right_side,
-                    double complex *x) {
-    return sweep_species(&((PartSolver *)context)->sweeps, weights, right_side, x);
-}
-
-static Status cycle(void *context, Weights weights, const double complex *right_side,
-                    double complex *x) {
-    TRY(assemble_once(context));
-    return multigrid_cycle(((PartSolver *)context)->multigrid, weights, right_side, x);
-}
-
-/* Where block multigrid fails, as it may if a member is indefinite, a small part is factorised. */
+/* Where both iterations fail, as they may if a member is indefinite, a small part is factorised. */
 static Status solve_by_blocks(PartSolver *self, Weights weights, double slack, bool may_be_singular,
                               double *real, double *imaginary) {
-    bool has_converged = false, sweeps_first = false;
-    if (self->hierarchy->factorises_species)
-        TRY(sweeps_suit(&self->sweeps, weights, &sweeps_first));
-    for (int way = !sweeps_first;
-         way < 2 && !has_converged && !direct_holds(&self->direct, weights); way++) {
-        self->block_solver->improve = way == 0 ? sweep : cycle;
-        self->block_solver->context = self;
-        TRY(block_solve(self->block_solver, weights, slack, real, imaginary, &has_converged));
+    const double loosest = 1e-3;
+    double usual = self->block_solver->tolerance;
+    double tolerance = fmax(usual, fmin(slack * usual, loosest));
+    bool has_converged = false, is_factorised = direct_holds(&self->direct, weights);
+    if (!is_factorised && self->hierarchy->factorises_species)
+        TRY(sweeps_solve(&self->sweeps, weights, tolerance, real, imaginary, &has_converged));
+    if (!is_factorised && !has_converged) {
+        TRY(assemble_once(self));
+        TRY(block_solve(self->block_solver, weights, tolerance, real, imaginary, &has_converged));
         self->block_iterations = self->block_solver->iterations;
     }
     if (has_converged)
@@ -67,8 +57,8 @@ void part_solver_forget(PartSolver *solver) {
     direct_forget(&solver->direct);
     shifted_forget(&solver->shifted);
     sweeps_forget(&solver->sweeps);
-    if (solver->multigrid)
-        solver->multigrid->is_current = false;
+    if (solver->block_solver)
+        solver->block_solver->multigrid.is_current = false;
 }
 
 Status part_solver_create(const LocalPair *pair, const Hierarchy *hierarchy, const char *prefix,
@@ -79,7 +69,7 @@ Status part_solver_create(const LocalPair *pair, const Hierarchy *hierarchy, con
     *solver = (PartSolver){
         .hierarchy = hierarchy,
         .direct = {.pair = pair, .kept_shifts = kept_shifts},
-        .sweeps = {pair, hierarchy->species, .unsymmetric = hierarchy->unsymmetric_species},
+        .sweeps.blocks = {pair, hierarchy->species, .unsymmetric = hierarchy->unsymmetric_species},
         .shifted = {.comm = rows->comm,
                     .pair = &solver->assembled,
                     .defaults = defaults,
@@ -90,13 +80,9 @@ Status part_solver_create(const LocalPair *pair, const Hierarchy *hierarchy, con
         hierarchy->is_factorised && is_small(solver) && !has_solver_options("mass_");
     if (hierarchy->is_factorised)
         return DYNBC_OK;
-    TRY(block_solver_create(rows, hierarchy, is_small(solver) ? 3 : 25, &solver->block_solver));
-    if (!solver->block_solver)
-        return shifted_create(&solver->shifted, &solver->is_direct);
-    TRY(ALLOCATE(rows->comm, solver->multigrid, 1));
-    solver->multigrid->pair = &solver->assembled;
-    solver->multigrid->hierarchy = hierarchy;
-    return DYNBC_OK;
+    TRY(block_solver_create(rows, &solver->assembled, hierarchy, is_small(solver) ? 3 : 25,
+                            &solver->block_solver));
+    return solver->block_solver ? DYNBC_OK : shifted_create(&solver->shifted, &solver->is_direct);
 }
 
 void part_solver_destroy(PartSolver *solver) {
@@ -104,8 +90,5 @@ void part_solver_destroy(PartSolver *solver) {
     shifted_destroy(&solver->shifted);
     block_solver_destroy(solver->block_solver);
     sweeps_destroy(&solver->sweeps);
-    if (solver->multigrid)
-        multigrid_destroy(solver->multigrid);
-    release(solver->multigrid);
     pair_destroy(&solver->assembled);
 }

@@ -4,8 +4,8 @@
 #ifndef DYNBC_LINALG_PART_SOLVER_H
 #define DYNBC_LINALG_PART_SOLVER_H
 
-#include "linalg/block_multigrid.h"
 #include "linalg/block_solver.h"
+#include "linalg/direct/direct_solver.h"
 #include "linalg/species_sweeps.h"
 
 typedef struct {
@@ -13,9 +13,8 @@ typedef struct {
     DirectSolver direct;
     bool factorises_mass;
 
-    BlockSolver *block_solver; /* or NULL; it takes one of the next two */
     SpeciesSweeps sweeps;
-    BlockMultigrid *multigrid;
+    BlockSolver *block_solver; /* or NULL */
 
     MatrixPair assembled; /* for block multigrid and for PETSc's solvers, once they need it */
     bool is_assembled;

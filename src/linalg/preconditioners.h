@@ -16,7 +16,7 @@ typedef struct {
     Mat interpolations[MAX_LEVELS]; /* the first leads to the unknowns themselves */
     int64_t coarsest_size;
 
-    /* For the block solver alone; otherwise NULL. */
+    /* For sweeps and block multigrid alone; otherwise NULL. */
     const uint8_t *species;  /* of each of this rank's unknowns */
     bool factorises_species; /* each by itself, where their reactions are slow */
     uint64_t unsymmetric_species;

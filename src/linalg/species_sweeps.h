@@ -4,37 +4,19 @@
 #ifndef DYNBC_LINALG_SPECIES_SWEEPS_H
 #define DYNBC_LINALG_SPECIES_SWEEPS_H
 
-#include "linalg/direct/direct_solver.h"
+#include "linalg/species_blocks.h"
 
-typedef struct SpeciesRows SpeciesRows;
+typedef struct SweptSpecies SweptSpecies;
 
 typedef struct {
-    /* Set by the user; the rest is zeroed. */
-    const LocalPair *pair;
-    const uint8_t *species; /* of this rank's own unknowns */
-    uint64_t unsymmetric;   /* the species whose own block is so */
-
-    int count;                      /* of the species */
-    uint8_t listed[MAX_COMPONENTS]; /* their numbers */
-    uint8_t *kind;                  /* by unknown, ghosts included: its species among those */
-
-    /* By two species: the most that one's rows of M, and of J, have of the other, over what they
-     * have in M of their own. */
-    double (*couplings)[2];
-    bool knows_couplings;
-
-    SpeciesRows *rows; /* by species; NULL until the first sweep */
-    PetscInt *place;   /* by unknown, among those of its species */
-    bool has_values;
-    double *x[2], *own[2];
+    SpeciesBlocks blocks;  /* which the user sets up */
+    SweptSpecies *species; /* NULL until the first sweep */
 } SpeciesSweeps;
 
-/* Whether sweeps are likely to converge fast for this member. */
-Status sweeps_suit(SpeciesSweeps *sweeps, Weights weights, bool *answer);
-
-/* One sweep, from x. A singular block leaves it not finite. */
-Status sweep_species(SpeciesSweeps *sweeps, Weights weights, const double complex *right_side,
-                     double complex *x);
+/* As a pencil's `solve`, to this relative error in each species. It leaves the right-hand side
+ * unless it `has_solved`, and does not try where the couplings are too strong. */
+Status sweeps_solve(SpeciesSweeps *sweeps, Weights weights, double tolerance, double *real,
+                    double *imaginary, bool *has_solved);
 
 /* After M or J has changed. */
 void sweeps_forget(SpeciesSweeps *sweeps);

@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "base/memory.h"
+#include "linalg/direct/direct_solver.h"
 #include "linalg/direct/dissection.h"
 #include "linalg/runtime.h"
 #include "linalg/species_sweeps.h"
@@ -141,41 +142,44 @@ static void all_members_are_solved_with(void **state) {
     }
 }
 
-/* Whether they were thought to suit, and their error after so many. */
-static bool sweep(System system, Weights weights, int count, double *error) {
+/* The largest error, or NaN if they have left the right-hand side as it was. */
+static double error_of_sweeps(System system, Weights weights, double tolerance) {
     create(&system);
     PetscInt first = system.subdomain.first, owned = system.subdomain.owned;
     uint8_t *species = allocate(owned, 1);
-    double complex *x = allocate(2 * (int64_t)owned, sizeof *x), *given = x + owned;
+    double *real = allocate(2 * (int64_t)owned, sizeof(double)), *imaginary = real + owned;
     for (PetscInt i = 0; i < owned; i++) {
         species[i] = (uint8_t)(2 * (i % system.species));
-        given[i] = right_side(&system, weights, first + i);
+        real[i] = creal(right_side(&system, weights, first + i));
+        imaginary[i] = cimag(right_side(&system, weights, first + i));
     }
-    SpeciesSweeps sweeps = {&system.pair, species, .unsymmetric = UINT64_MAX};
-    bool suits = false;
-    assert_ok(sweeps_suit(&sweeps, weights, &suits));
-    for (int k = 0; k < count; k++)
-        assert_ok(sweep_species(&sweeps, weights, given, x));
-    *error = 0;
-    for (PetscInt i = 0; i < owned; i++)
-        *error = fmax(*error, cabs(x[i] - solution(weights, first + i)));
-    comm_max(MPI_COMM_WORLD, error, 1);
+    SpeciesSweeps sweeps = {.blocks = {&system.pair, species, .unsymmetric = UINT64_MAX}};
+    bool has_solved = false;
+    assert_ok(sweeps_solve(&sweeps, weights, tolerance, real,
+                           cimag(weights.mass) != 0 ? imaginary : NULL, &has_solved));
+    double error = 0;
+    for (PetscInt i = 0; i < owned; i++) {
+        double complex x = CMPLX(real[i], imaginary[i]);
+        assert_true(has_solved || x == right_side(&system, weights, first + i));
+        error = fmax(error, cabs(x - solution(weights, first + i)));
+    }
+    comm_max(MPI_COMM_WORLD, &error, 1);
     sweeps_destroy(&sweeps);
     release(species);
-    release(x);
+    release(real);
     destroy(&system);
-    return suits;
+    return has_solved ? error : NAN;
 }
 
-static void sweeps_suit_where_they_converge(void **state) {
+static void sweeps_reach_the_tolerance_or_decline(void **state) {
     (void)state;
-    double error = 0;
+    const System mild = {6, 3, 3, false, .coupling = 1}, stiff = {6, 3, 3, false, .coupling = 100};
     for (int is_complex = 0; is_complex < 2; is_complex++) {
         Weights weights = {CMPLX(5, is_complex), 1};
-        assert_true(sweep((System){6, 3, 3, false, .coupling = 1}, weights, 10, &error));
-        assert_near(error, 0, 1e-13);
-        assert_false(sweep((System){6, 3, 3, false, .coupling = 100}, weights, 10, &error));
-        assert_true(error > 1);
+        assert_near(error_of_sweeps(mild, weights, 1e-13), 0, 1e-13);
+        double rough = error_of_sweeps(mild, weights, 1e-4);
+        assert_true(rough > 1e-8 && rough < 1e-4);
+        assert_true(isnan(error_of_sweeps(stiff, weights, 1e-4)));
     }
     petsc_finish();
 }
@@ -231,5 +235,5 @@ static void dissection_keeps_the_fill_small(void **state) {
 }
 
 MAIN_WITH_MPI(cmocka_unit_test(all_members_are_solved_with),
-              cmocka_unit_test(sweeps_suit_where_they_converge),
+              cmocka_unit_test(sweeps_reach_the_tolerance_or_decline),
               cmocka_unit_test(dissection_keeps_the_fill_small))

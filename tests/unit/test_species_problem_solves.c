@@ -28,6 +28,10 @@
 #define FAR_APART                                                                                  \
     "[species]\nbulk = a, b\n[bulk]\ninitial = 1\ndiffusivity.b = 0.01\n"                          \
     "source.a = 1e20*b - 30*a\nsource.b = 30e-20*a - 2*b\n"
+#define MILD_CHAIN                                                                                 \
+    "[species]\nbulk = a, c, b, d\n[bulk]\ninitial = 1\ndiffusivity.c = 0\nsource.a = 1e20*b - "   \
+    "a\n"                                                                                          \
+    "source.b = 1e-20*a - 2*b + c\nsource.c = b - 2*c + (1 + x)*d\nsource.d = c + 5*d\n"
 #define CONSTRAINT                                                                                 \
     "[species]\nbulk = c\nsurface = s\n[bulk]\ninitial = 1\nsource = -c\n[boundary]\n"             \
     "initial.s = 1\nvalue.c = 2*s\nsource.s = outflow(c)\n"
@@ -136,6 +140,18 @@ static void components_follow_the_couplings(void **state) {
     }
 }
 
+/* One species is immobile, one has another unit, and one grows at more than half the shift. */
+static void sweeps_solve_for_mild_reactions(void **state) {
+    (void)state;
+    Case self = open_case(INPUT(BALL MILD_CHAIN), 2);
+    const Pencil *pencil = galerkin_of(self.domain)->pencil;
+    self.first_size = 1e20;
+    for (int k = 1; k < SHIFT_COUNT; k++)
+        assert_near(solve(&self, SHIFTS[k]), 0, 1e-11);
+    assert_true(!pencil->is_direct && pencil->block_iterations == 0);
+    close_case(&self);
+}
+
 /* Conjugate gradients take 9 to 16 iterations for one species. The rings are large enough to be
  * aggregated below the file's mesh. */
 static void block_multigrid_converges_as_for_one_species(void **state) {
@@ -201,6 +217,7 @@ static void a_failed_iteration_is_no_solution(void **state) {
 
 MAIN_WITH_MPI(cmocka_unit_test(components_follow_the_couplings),
               cmocka_unit_test(reactions_need_no_pivoting),
+              cmocka_unit_test(sweeps_solve_for_mild_reactions),
               cmocka_unit_test(block_multigrid_converges_as_for_one_species),
               cmocka_unit_test(a_small_system_is_factorised_where_multigrid_fails),
               cmocka_unit_test(a_failed_iteration_is_no_solution))
