@@ -6,10 +6,18 @@ LENGTH = 16
 # The grid that is measured, and one so small that a run on it is nothing but the start.
 GRIDS = {
     "interval, nx = 8192": ("length = 1\nnx = 8192", "domain.nx=16"),
-    "disk, 27,425 points": (f"kind = mesh\nmesh = {INPUT}/meshes/disk.msh\nrefine = 4",
+    "disk, 27,393 points": (f"kind = mesh\nmesh = {INPUT}/meshes/disk.msh\nrefine = 4",
                             "domain.refine=0"),
     "ball, 6,421 points": (f"kind = mesh\nmesh = {INPUT}/meshes/ball.msh\nrefine = 2",
                            "domain.refine=0"),
+}
+
+# Whether it is reversible, and its overrides.
+KINDS = {
+    "a one-way chain": (False, []),
+    "the same, from the first species alone": (False, ["bulk.initial=0",
+                                                       "bulk.initial.c0=2 + cos(pi*x)"]),
+    "a reversible chain": (True, []),
 }
 
 
@@ -42,13 +50,14 @@ def above(start: Outcome, outcome: Outcome) -> tuple[float, float]:
 def species(setting: Setting) -> None:
     """Chains of 16 species against one: processor time and peak memory, less those of the start"""
     for label, (grid, tiny) in GRIDS.items():
-        start = run(setting, chain(grid, 1, False), tiny, "time.end=1e-9", rounds=3)
+        start = run(setting, chain(grid, 1, False), tiny, "time.end=1e-9", "bulk.initial=1",
+                    rounds=3)
         one = run(setting, chain(grid, 1, False), rounds=3)
         seconds, peak = above(start, one)
         line(f"{label}: one species",
              f"{seconds:7.2f} s, {peak:.0f} MiB, {one.value('steps'):.0f} steps")
-        for kind, is_reversible in ("one-way", False), ("reversible", True):
-            many = run(setting, chain(grid, LENGTH, is_reversible))
+        for kind, (is_reversible, words) in KINDS.items():
+            many = run(setting, chain(grid, LENGTH, is_reversible), *words, rounds=2)
             its_seconds, its_peak = above(start, many)
-            line(f"a {kind} chain", f"{its_seconds / seconds:7.1f}× the time,"
+            line(kind, f"{its_seconds / seconds:7.1f}× the time,"
                  f" {its_peak / peak:.1f}× the memory, {many.value('steps'):.0f} steps")
