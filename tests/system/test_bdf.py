@@ -112,6 +112,7 @@ def test_radiative_cooling_in_si_units(dynbc):
 
 @pytest.mark.parametrize("end, snapshots, ranks, tolerance", [
     (0.5, 20, 1, 0), (0.5, 20, 3, 1e-11), (20, 60, 1, 0)])
+@pytest.mark.thorough
 def test_resumed_before_and_after_the_handover(dynbc, end, snapshots, ranks, tolerance):
     words = (on_mesh(DISK, LOGISTIC.format(size=0.1, rate=10, end=end)), "output.snapshots=200",
              "time.tolerance=1e-5")

@@ -123,6 +123,7 @@ def test_a_steady_state_is_verified(dynbc):
 
 
 @pytest.mark.sanitized
+@pytest.mark.thorough
 def test_estimates_and_studies_compare_all_fields_on_a_mesh(dynbc):
     problem = plate(dynbc.folder), "time.end=0.01"
     fine = dynbc.run(*problem, "domain.refine=1")

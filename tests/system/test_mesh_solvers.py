@@ -6,6 +6,8 @@ import pytest
 from conftest import distance, load
 from meshes import BALL, DISK, L_SHAPE, box, on_mesh
 
+pytestmark = pytest.mark.thorough
+
 PROBLEM = """
 [bulk]
 initial = 1 + sin(5*x + 2*y) + z^2

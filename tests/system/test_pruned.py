@@ -102,6 +102,7 @@ def test_a_slab_drops_only_waves_that_are_dead(dynbc, seed):
         assert np.abs(pruned[name] - full[name]).max() < 1e-14 * np.abs(full[name]).max()
 
 
+@pytest.mark.thorough
 def test_a_slab_is_resumed_studied_and_verified_with_its_live_waves(dynbc):
     problem = drawn_slab(0)
     unbroken = dynbc.run(problem, "--verify")

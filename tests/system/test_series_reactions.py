@@ -9,6 +9,8 @@ from conftest import defect, distance, load
 from interruptions import assert_same_run, stop_after_snapshots
 from slab_reference import second_derivative
 
+pytestmark = pytest.mark.thorough
+
 ROD = "[domain]\nlength = 1\nnx = 128\n"
 SLAB = ["domain.kind=slab", "domain.ny=1", "domain.period_y=1"]
 SPECTRAL, ELEMENTS = "domain.method=spectral", "domain.method=elements"
