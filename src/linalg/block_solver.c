@@ -1,6 +1,6 @@
-/* GMRES works on B A x = B b, where B is a V-cycle. Its residual is
- * then close to the error, in the units of the unknowns, whatever the scale of the equations. In
- * its norm each species counts relative to its own size in the solution, which B b estimates. */
+/* GMRES works on B A x = B b, where B is a V-cycle. Its residual is then close to the error, in the
+ * units of the unknowns, whatever the scale of the equations. In its norm each species counts
+ * relative to its own size in the solution, which B b estimates. */
 #include "linalg/block_solver.h"
 
 #include <string.h>

@@ -13,7 +13,7 @@ GRIDS = {
 }
 
 # Whether it is reversible, and its overrides.
-KINDS = {
+KINDS: dict[str, tuple[bool, list[str]]] = {
     "a one-way chain": (False, []),
     "the same, from the first species alone": (False, ["bulk.initial=0",
                                                        "bulk.initial.c0=2 + cos(pi*x)"]),
