@@ -168,7 +168,6 @@ static const PencilOps SPARSE_OPS = {.begin = begin,
 
 static Status create_subdomains(Sparse *self, const SparseStructure *structure) {
     const Layout *layout = self->pencil.layout;
-    PetscInt counts[MAX_COMPONENTS + BLOCK_COUNT] = {0};
     TRY(ALLOCATE(layout->comm, self->part_of, layout->local));
     TRY(ALLOCATE(layout->comm, self->place, layout->local));
     for (int64_t i = 0; i < layout->local; i++) {
@@ -176,18 +175,13 @@ static Status create_subdomains(Sparse *self, const SparseStructure *structure) 
         self->part_of[i] = block == BLOCK_COUPLED
                                ? layout->components.of_unknown[i]
                                : (uint8_t)(layout->components.count - 1 + (int)block);
-        self->place[i] = counts[self->part_of[i]]++;
     }
-    for (int part = 0; part < self->parts; part++)
-        TRY(subdomain_create(layout->comm, (PetscInt)part_range(layout, part).count, counts[part],
-                             &self->subdomains[part]));
+    Kinds parts = {(PetscInt)layout->start[BLOCK_COUNT], (PetscInt)layout->local, self->parts,
+                   self->part_of, structure->order};
+    TRY(subdomains_create(layout->comm, parts, self->place, self->subdomains));
     for (int64_t i = layout->start[BLOCK_COUNT]; i < layout->local; i++) {
         const Subdomain *own = &self->subdomains[self->part_of[i]];
         own->ghost_numbers[self->place[i] - own->owned] = (PetscInt)structure->index[i];
-    }
-    for (int64_t i = layout->local - 1; structure->order && i >= 0; i--) {
-        int part = self->part_of[structure->order[i]];
-        self->subdomains[part].order[--counts[part]] = self->place[structure->order[i]];
     }
     for (int part = 0; part < self->parts; part++)
         TRY(subdomain_link_ghosts(&self->subdomains[part]));

@@ -83,24 +83,16 @@ Status species_blocks_measure(SpeciesBlocks *blocks) {
 
 static Status create_subdomains(SpeciesBlocks *self, double *numbers) {
     const Subdomain *all = unknowns_of(self);
-    PetscInt owned[MAX_COMPONENTS] = {0}, local[MAX_COMPONENTS] = {0};
     TRY(ALLOCATE(all->comm, self->subdomains, self->count));
     TRY(ALLOCATE(all->comm, self->place, all->local));
-    for (PetscInt i = 0; i < all->local; i++) {
-        self->place[i] = local[self->kind[i]]++;
-        owned[self->kind[i]] += i < all->owned;
-    }
-    for (int k = 0; k < self->count; k++)
-        TRY(subdomain_create(all->comm, owned[k], local[k], &self->subdomains[k]));
+    Kinds kinds = {all->owned, all->local, self->count, self->kind, all->order};
+    TRY(subdomains_create(all->comm, kinds, self->place, self->subdomains));
     for (PetscInt i = 0; i < all->owned; i++)
         numbers[i] = (double)(self->subdomains[self->kind[i]].first + self->place[i]);
     TRY(subdomain_update_ghosts(all, numbers, numbers + all->owned));
-    for (PetscInt i = all->local - 1; i >= 0; i--) {
+    for (PetscInt i = all->owned; i < all->local; i++) {
         const Subdomain *own = &self->subdomains[self->kind[i]];
-        if (i >= all->owned)
-            own->ghost_numbers[self->place[i] - own->owned] = (PetscInt)numbers[i];
-        PetscInt turn = all->order[i];
-        self->subdomains[self->kind[turn]].order[--local[self->kind[turn]]] = self->place[turn];
+        own->ghost_numbers[self->place[i] - own->owned] = (PetscInt)numbers[i];
     }
     for (int k = 0; k < self->count; k++)
         TRY(subdomain_link_ghosts(&self->subdomains[k]));

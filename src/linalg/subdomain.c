@@ -15,6 +15,21 @@ Status subdomain_create(MPI_Comm comm, PetscInt owned, PetscInt local, Subdomain
     return ALLOCATE(comm, subdomain->ghost_numbers, local - owned);
 }
 
+Status subdomains_create(MPI_Comm comm, Kinds kinds, PetscInt *place, Subdomain *subdomains) {
+    PetscInt owned[UINT8_MAX + 1] = {0}, local[UINT8_MAX + 1] = {0};
+    for (PetscInt i = 0; i < kinds.local; i++) {
+        place[i] = local[kinds.kind[i]]++;
+        owned[kinds.kind[i]] += i < kinds.owned;
+    }
+    for (int kind = 0; kind < kinds.count; kind++)
+        TRY(subdomain_create(comm, owned[kind], local[kind], &subdomains[kind]));
+    for (PetscInt i = kinds.local - 1; kinds.order && i >= 0; i--) {
+        int kind = kinds.kind[kinds.order[i]];
+        subdomains[kind].order[--local[kind]] = place[kinds.order[i]];
+    }
+    return DYNBC_OK;
+}
+
 Status subdomain_link_ghosts(Subdomain *subdomain) {
     if (comm_size(subdomain->comm) == 1)
         return DYNBC_OK;

@@ -23,6 +23,17 @@ Status subdomain_create(MPI_Comm comm, PetscInt owned, PetscInt local, Subdomain
 Status subdomain_link_ghosts(Subdomain *subdomain);
 void subdomain_destroy(Subdomain *subdomain);
 
+/* This rank's unknowns, each of which is of one of `count` kinds. */
+typedef struct {
+    PetscInt owned, local;
+    int count;
+    const uint8_t *kind;
+    const PetscInt *order; /* or NULL */
+} Kinds;
+
+/* As subdomain_create, for each kind, and with its order. Sets each unknown's place in its own. */
+Status subdomains_create(MPI_Comm comm, Kinds kinds, PetscInt *place, Subdomain *subdomains);
+
 /* Over all ranks. */
 static inline PetscInt subdomain_number(const Subdomain *subdomain, PetscInt unknown) {
     return unknown < subdomain->owned ? subdomain->first + unknown
