@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/bit_sets.h"
 #include "base/memory.h"
 #include "fem/element_integrals.h"
 
@@ -66,13 +67,6 @@ static Status note_matrices(const ElementMatrices *matrices, void *context) {
             graph->stored[__builtin_ctzll(left)] |= only(matrices->columns.array);
     }
     return DYNBC_OK;
-}
-
-/* Warshall's algorithm (J. ACM 9, 1962). */
-void close_transitively(int count, uint64_t *reached) {
-    for (int via = 0; via < count; via++)
-        for (int i = 0; i < count; i++)
-            reached[i] |= has_bit(reached[i], via) ? reached[via] : 0;
 }
 
 /* A component is the species that reach the same ones. One that is driven reaches more than its

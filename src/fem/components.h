@@ -10,7 +10,4 @@
  * equations too. Within a component they stay in the order of their nodes. */
 Status find_components(const Kernel *kernel, Unknowns *unknowns, Equations *equations);
 
-/* Local. Each of `count` species has a bit for those that it reaches. Adds all that they reach. */
-void close_transitively(int count, uint64_t *reached);
-
 #endif

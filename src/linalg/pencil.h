@@ -10,6 +10,7 @@
 #include <math.h>
 #include <petscsystypes.h>
 
+#include "base/bit_sets.h"
 #include "base/comm.h"
 #include "base/status.h"
 
@@ -41,10 +42,6 @@ typedef struct {
     uint64_t symmetric;                 /* those with a symmetric diagonal block */
     uint8_t *of_unknown;                /* in any block, ghosts included */
 } Components;
-
-static inline bool has_bit(uint64_t set, int bit) {
-    return set >> bit & 1;
-}
 
 /* A rank numbers its own unknowns block by block, and its ghosts after them. A vector holds the
  * former alone. */

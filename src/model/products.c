@@ -3,6 +3,7 @@
  * them. */
 #include "model/products.h"
 
+#include "base/bit_sets.h"
 #include "formula/bounds.h"
 
 /* Whether a material, a functional or an equation at a wall feels it, other than its own drain. */
@@ -36,28 +37,26 @@ static bool acts_elsewhere(const Model *model, const Bounds *variables, int spec
     return acts;
 }
 
-/* leads[j][i]: a path of sources leads from j to i (Warshall's closure). */
-static void find_paths(const Model *model, bool leads[MAX_SPECIES][MAX_SPECIES]) {
+/* leads[j] has those to which a path of sources leads from j, and j itself. */
+static void find_paths(const Model *model, uint64_t *leads) {
     int count = model->bulk_count;
-    for (int j = 0; j < count; j++)
+    for (int j = 0; j < count; j++) {
+        leads[j] = (uint64_t)1 << j;
         for (int i = 0; i < count; i++)
             for (int region = 0; region < model->region_count; region++)
-                leads[j][i] |=
-                    i == j ||
-                    formula_uses(model->regions[region].equations[i].source.formula, bulk_field(j));
-    for (int via = 0; via < count; via++)
-        for (int j = 0; j < count; j++)
-            for (int i = 0; i < count && leads[j][via]; i++)
-                leads[j][i] |= leads[via][i];
+                if (formula_uses(model->regions[region].equations[i].source.formula, bulk_field(j)))
+                    leads[j] |= (uint64_t)1 << i;
+    }
+    close_transitively(count, leads);
 }
 
 static bool may_grow(const Model *model, const Region *region, const Bounds *variables,
-                     bool leads[MAX_SPECIES][MAX_SPECIES], int species) {
+                     const uint64_t *leads, int species) {
     double own = 0, returned = 0;
     for (int other = 0; other < model->bulk_count; other++) {
         const Coefficient *source = &region->equations[other].source;
         const Formula *partial = coefficient_partial(source, bulk_field(species));
-        if (!leads[other][species] || !formula_uses(source->formula, bulk_field(species)))
+        if (!has_bit(leads[other], species) || !formula_uses(source->formula, bulk_field(species)))
             continue;
         if (!partial)
             return true; /* it jumps */
@@ -76,7 +75,8 @@ void model_find_products(const Model *model, const Box *box, double end, const b
     for (int species = 0; species < model->bulk_count; species++)
         if (is_nonnegative[species])
             variables[bulk_field(species)].low = 0;
-    bool leads[MAX_SPECIES][MAX_SPECIES] = {{false}}, amplifies[MAX_SPECIES];
+    uint64_t leads[MAX_SPECIES] = {0};
+    bool amplifies[MAX_SPECIES];
     find_paths(model, leads);
     for (int species = 0; species < model->bulk_count; species++) {
         amplifies[species] = acts_elsewhere(model, variables, species);
@@ -87,6 +87,6 @@ void model_find_products(const Model *model, const Box *box, double end, const b
     for (int species = 0; species < model->bulk_count; species++) {
         is_product[species] = true;
         for (int other = 0; other < model->bulk_count; other++)
-            is_product[species] &= !(leads[species][other] && amplifies[other]);
+            is_product[species] &= !(has_bit(leads[species], other) && amplifies[other]);
     }
 }

@@ -1,6 +1,6 @@
 #include "domain/fem/couplings.h"
 
-#include "fem/components.h"
+#include "base/bit_sets.h"
 
 /* A bit for each species of the bulk and the surface. */
 typedef uint64_t SpeciesSet;
